@@ -1,0 +1,36 @@
+"""Records, methods and a full history for fish stock assessments.
+
+    with linefishdb.open("linefish.db") as db:
+        run = db.run("growth.length_at_age", stock="garrick")
+
+Names with a leading underscore are private. Plugins use `linefishdb.plugin`.
+"""
+
+from importlib import import_module as _import_module
+
+from linefishdb._errors import DatabaseError, LinefishError, RunFailed
+
+__version__ = "1.0.0"
+
+# Loaded on first use, so that `linefishdb --help` starts at once.
+_LAZY = {
+    "Database": "_api.database",
+    "create": "_api.database",
+    "open": "_api.database",
+}
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from linefishdb._api.database import Database, create, open
+
+__all__ = ["Database", "DatabaseError", "LinefishError", "RunFailed", "create", "open"]
+
+
+def __getattr__(name: str) -> object:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'linefishdb' has no attribute {name!r}")
+    return getattr(_import_module(f"linefishdb.{_LAZY[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

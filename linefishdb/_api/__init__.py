@@ -1,0 +1,1 @@
+"""The Python API: one part of `Database` for each stage."""

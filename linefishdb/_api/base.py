@@ -1,0 +1,45 @@
+"""What the parts of `Database` share."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from sqlalchemy import Connection
+
+from linefishdb._store.connection import Store
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from linefishdb._methods.registry import Registry
+
+
+class Part:
+    """Each part imports its stage when it is called, so that opening a database is quick."""
+
+    def __init__(self, store: Store, folders: Sequence[Path], disabled: Sequence[str]) -> None:
+        self._store = store
+        self._folders = tuple(folders)
+        self._disabled = tuple(disabled)
+
+    @cached_property
+    def _registry(self) -> "Registry":
+        from linefishdb._methods.registry import load_registry
+
+        return load_registry(self._folders, self._disabled)
+
+    @contextmanager
+    def _writing_batches(self) -> Iterator[Connection]:
+        """A transaction for new batches. Published results become runs within it."""
+        with self._store.write() as connection:
+            yield connection
+
+
+def frame(rows: Iterable[Mapping[str, Any]], columns: Sequence[str] = ()) -> "pd.DataFrame":
+    """Rows as a DataFrame. `columns` names those that an empty one should have."""
+    import pandas as pd
+
+    listed = list(rows)
+    return pd.DataFrame(listed) if listed else pd.DataFrame(columns=list(columns))

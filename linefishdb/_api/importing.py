@@ -1,0 +1,5 @@
+from linefishdb._api.base import Part
+
+
+class Importing(Part):
+    pass

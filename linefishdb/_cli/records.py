@@ -1,0 +1,86 @@
+"""init, stocks, batches and data."""
+
+from itertools import islice
+from typing import Any
+
+import click
+
+from linefishdb._api.database import create
+from linefishdb._cli import options
+from linefishdb._cli.invocation import Invocation, pass_invocation
+from linefishdb._cli.output import minute, print_rows, tell
+from linefishdb._records.kinds import KINDS
+from linefishdb._records.listing import TRAIL
+from linefishdb._text import listed
+
+_NO_STOCKS = "No stocks yet. Start with `linefishdb template stocks`."
+
+
+@click.command("init")
+@pass_invocation
+def init_command(invocation: Invocation) -> None:
+    """Create an empty database. An existing one is never touched."""
+    with create(invocation.url) as database:
+        tell(f"Created {database._store.label}. {_NO_STOCKS}")
+
+
+@click.command("stocks")
+@options.as_of_option
+@options.format_option
+@pass_invocation
+def stocks_command(invocation: Invocation, as_of: str | None, form: str) -> None:
+    """List the stocks, with the number of records and runs held for each."""
+    rows = invocation.database._stocks(as_of)
+    if form == "table":
+        rows = [{name: value or None for name, value in row.items()} for row in rows]
+    print_rows(rows, form, empty=_NO_STOCKS)
+
+
+@click.command("batches")
+@options.stock_option
+@click.option("--kind", type=click.Choice(list(KINDS)), metavar="KIND", help="This kind of record.")
+@options.limit_option
+@options.format_option
+@pass_invocation
+def batches_command(
+    invocation: Invocation, stock: str | None, kind: str | None, limit: int | None, form: str
+) -> None:
+    """List the ledger: each import, correction and retraction. Times are UTC."""
+    most = options.row_limit(limit, form, 100)
+    rows = invocation.database._batches(stock, kind, most)
+    if form == "table":
+        for row in rows:
+            stocks = row["stocks"] if len(row["stocks"]) <= 3 else f"{len(row['stocks'])} stocks"
+            row.update(at=minute(row["at"]), file_hash=None, stocks=stocks)
+    print_rows(rows, form, empty="No batches yet.")
+    if form == "table" and len(rows) == most:
+        tell(f"These are the latest {most}. --limit 0 lists all.")
+
+
+@click.command("data", epilog=f"KIND is {listed(KINDS, 'or')}.")
+@click.argument("kind", type=click.Choice(list(KINDS)), metavar="KIND")
+@options.stock_option
+@click.option("--batch", type=options.NUMBER, help="Only records that this batch added.")
+@options.filter_options
+@options.as_of_option
+@options.limit_option
+@options.format_option
+@pass_invocation
+def data_command(
+    invocation: Invocation,
+    kind: str,
+    stock: str | None,
+    batch: int | None,
+    as_of: str | None,
+    limit: int | None,
+    form: str,
+    **filters: Any,
+) -> None:
+    """List records, each with its id and the batch and line that it came from."""
+    most = options.row_limit(limit, form, 50)
+    chosen: Any = filters
+    rows = invocation.database._data(kind, stock, batch, as_of, most and most + 1, chosen)
+    columns = [*KINDS[kind].fields, *TRAIL]
+    print_rows(islice(rows, most), form, columns, empty="No such records.", exact=True)
+    if list(rows):
+        tell(f"These are the first {most}. --limit 0 lists all.")

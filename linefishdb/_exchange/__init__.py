@@ -1,0 +1,1 @@
+"""Records written out in exchange formats."""

@@ -1,0 +1,1 @@
+"""Files as custodians keep them, read into rows."""

@@ -1,0 +1,1 @@
+"""Looking after a whole database: dumps, copies, upgrades and checks."""

@@ -1,0 +1,136 @@
+"""The quantities that stocks' parameters and methods' inputs share, by name."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from linefishdb._text import listed
+
+LENGTH_TYPES = ("TL", "FL", "SL", "ML", "unknown")
+GROWTH_MODELS = (
+    "von_bertalanffy",
+    "logistic",
+    "gompertz",
+    "richards",
+    "generalised_von_bertalanffy",
+    "schnute",
+)
+
+
+@dataclass(frozen=True)
+class Input:
+    """A value that a method takes from `--set`, another run or the stock's parameters."""
+
+    name: str
+    unit: str
+    description: str
+    default: float | str | None = None
+    above: float | None = None
+    at_least: float | None = None
+    at_most: float | None = None
+    words: tuple[str, ...] = ()
+    # Inputs of one group come from one place.
+    group: str | None = None
+    # How it changes with the length type: as a point on the fish, or as a difference.
+    scale: Literal["length", "span"] | None = None
+    # A table of another run, and not a single value.
+    table: bool = False
+
+    def fault(self, value: float | str) -> str | None:
+        """Why the value is impossible, if it is."""
+        if self.words:
+            return None if value in self.words else f"must be {listed(self.words, 'or')}"
+        if isinstance(value, str) or not math.isfinite(value):
+            return "must be a number" + (f", in {self.unit}" if self.unit else "")
+        if self.above is not None and value <= self.above:
+            return f"must be above {self.above:g}"
+        if self.at_least is not None and value < self.at_least:
+            return f"cannot be below {self.at_least:g}"
+        if self.at_most is not None and value > self.at_most:
+            return f"cannot be above {self.at_most:g}"
+        return None
+
+
+def _length(name: str, description: str, group: str | None = None) -> Input:
+    return Input(name, "mm", description, above=0, group=group, scale="length")
+
+
+def _span(name: str, description: str, group: str) -> Input:
+    return Input(name, "mm", description, at_least=0, group=group, scale="span")
+
+
+def _age(name: str, description: str, group: str | None = None) -> Input:
+    return Input(name, "yr", description, at_least=0, group=group)
+
+
+def _length_weight(suffix: str, whose: str) -> tuple[Input, Input]:
+    group = f"weight{suffix}"
+    return (
+        Input(f"lw_a{suffix}", "g/mm^b", f"a of W = a·L^b{whose}", above=0, group=group),
+        Input(f"lw_b{suffix}", "", f"b of W = a·L^b{whose}", above=0, group=group),
+    )
+
+
+QUANTITIES = {
+    quantity.name: quantity
+    for quantity in (
+        Input(
+            "growth_model",
+            "",
+            "Form of the growth curve",
+            default="von_bertalanffy",
+            words=GROWTH_MODELS,
+            group="growth",
+        ),
+        _length("linf", "Asymptotic length", "growth"),
+        Input("k", "1/yr", "Growth coefficient", above=0, group="growth"),
+        Input("t0", "yr", "Age at zero length", group="growth"),
+        Input("ti", "yr", "Age at the growth curve's inflection", group="growth"),
+        Input("shape", "", "Shape of a Richards or generalised curve", group="growth"),
+        Input("l1", "mm", "Schnute's length at t1", at_least=0, group="growth", scale="length"),
+        _length("l2", "Schnute's length at t2", "growth"),
+        _age("t1", "Schnute's younger age", "growth"),
+        _age("t2", "Schnute's older age", "growth"),
+        Input("a", "1/yr", "Schnute's rate", group="growth"),
+        Input("b", "", "Schnute's shape", group="growth"),
+        _length("linf_male", "Asymptotic length after a change to male", "growth"),
+        Input("k_male", "1/yr", "K after a change to male", above=0, group="growth"),
+        _length("linf_female", "Asymptotic length after a change to female", "growth"),
+        Input("k_female", "1/yr", "K after a change to female", above=0, group="growth"),
+        Input("cv_length", "", "Coefficient of variation of length at age", at_least=0, at_most=1),
+        *_length_weight("", ""),
+        *_length_weight("_female", " for females"),
+        *_length_weight("_male", " for males"),
+        _length("l50", "Length at 50% maturity", "l50"),
+        _span("l50_delta", "Width of the maturity ogive on length", "l50"),
+        _age("tm", "Age at 50% maturity", "tm"),
+        _age("tm_delta", "Width of the maturity ogive on age", "tm"),
+        Input("t_change", "yr", "Age at which half have changed sex", group="change"),
+        Input("t_change_delta", "yr", "Width of the sex-change ogive", above=0, group="change"),
+        _age("first_change", "Youngest age of sex change", "change"),
+        Input("tmax", "yr", "Oldest age", above=0),
+        Input("m", "1/yr", "Natural mortality", above=0, group="m"),
+        Input("m_at_age", "1/yr", "Natural mortality by age", group="m", table=True),
+        Input("m_inf", "1/yr", "Natural mortality at L∞", above=0),
+        Input("z", "1/yr", "Total mortality", above=0),
+        Input("f", "1/yr", "Fishing mortality", at_least=0),
+        _age("tc", "Age at first capture"),
+        _length("lc", "Length at 50% selection", "lc"),
+        _span("lc_delta", "Width of the selection ogive", "lc"),
+        _length("lopt", "Length at which an unfished cohort's biomass peaks"),
+        _length("length_at_birth", "Length at age 0"),
+        Input("spr", "", "Spawner biomass per recruit over unfished", at_least=0, at_most=1),
+        Input("temperature", "degC", "Mean water temperature", at_least=-3, at_most=45),
+        Input("reporting_rate", "", "Share of recaptures reported", 1.0, above=0, at_most=1),
+        Input("shedding", "1/yr", "Rate of tag loss", 0.0, at_least=0),
+        Input("bands_per_year", "1/yr", "Otolith bands laid down in a year", 1.0, above=0),
+        Input(
+            "age_rule",
+            "",
+            "How several readings settle an age",
+            "majority",
+            words=("majority", "mean", "last"),
+        ),
+        Input("max_spread", "bands", "Widest span of readings for age_rule=mean", 2.0, at_least=0),
+    )
+}

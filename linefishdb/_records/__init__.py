@@ -1,0 +1,1 @@
+"""Records: their kinds, and how they are stored, selected and corrected."""

@@ -1,0 +1,1 @@
+"""Runs: computing a method, and storing and loading its result."""

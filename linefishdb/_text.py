@@ -1,0 +1,48 @@
+"""Keeping users' text as text, and wording messages about it."""
+
+import re
+from collections.abc import Iterable
+
+# Control characters, and the marks that reorder a line on screen.
+_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def for_terminal(text: str) -> str:
+    """Spell out the characters that a terminal would act on. Line feeds stay."""
+    return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def for_spreadsheet(text: str) -> str:
+    """Put an apostrophe before CSV text that a spreadsheet would take for a formula."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def from_spreadsheet(text: str) -> str:
+    """Undo `for_spreadsheet`."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known words, with a leading space, or nothing."""
+    import difflib
+
+    spellings = {name.casefold(): name for name in known}
+    near = difflib.get_close_matches(word.casefold(), spellings, n=3)
+    near = near or [name for name in spellings if word.casefold() in name][:3]
+    return f" Did you mean {listed([spellings[name] for name in near], 'or')}?" if near else ""
+
+
+def listed(words: Iterable[object], last: str = "and") -> str:
+    """Join words as a sentence would: a, b and c."""
+    texts = [str(word) for word in words]
+    return f"{', '.join(texts[:-1])} {last} {texts[-1]}" if len(texts) > 1 else "".join(texts)
+
+
+def number(value: float) -> str:
+    """A number for reading: four significant figures, and counts in full."""
+    if value == 0:
+        return "0"
+    if abs(value) >= 10_000:
+        return f"{value:,.0f}"
+    return f"{value:.5g}" if abs(value) >= 1000 else f"{value:.4g}"

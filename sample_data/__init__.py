@@ -1,0 +1,1 @@
+"""Sample stocks: published tables, and simulated sets named sim-*."""

@@ -1,0 +1,137 @@
+"""Fixtures for all tests. Those that take `url`, `db` or `cli` run on both engines."""
+
+import io
+import json
+import os
+import shlex
+import uuid
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+from hypothesis import settings
+from sqlalchemy import make_url
+
+import linefishdb
+from linefishdb._cli.main import cli as command
+from linefishdb._records.kinds import KINDS
+
+SERVER = os.environ.get("LINEFISHDB_TEST_POSTGRES")
+NO_SERVER = "no PostgreSQL server: set LINEFISHDB_TEST_POSTGRES to the URL of one"
+SAMPLES = Path(__file__).parents[1] / "sample_data"
+
+settings.register_profile("quick", max_examples=25, derandomize=True, deadline=None, database=None)
+settings.load_profile("quick")
+
+
+def pytest_configure():
+    if os.environ.get("LINEFISHDB_REQUIRE_POSTGRES") and not SERVER:
+        raise pytest.UsageError(NO_SERVER)
+
+
+def pytest_terminal_summary(terminalreporter):
+    if not SERVER:
+        terminalreporter.write_line(f"The PostgreSQL tests were skipped; {NO_SERVER}.")
+
+
+@pytest.fixture(autouse=True)
+def _own_environment(monkeypatch):
+    for name in ("DB", "PLUGINS", "DISABLE", "USER"):
+        monkeypatch.delenv(f"LINEFISHDB_{name}", raising=False)
+
+
+@contextmanager
+def _server_database():
+    import psycopg
+
+    name = f"test_{uuid.uuid4().hex}"
+    with psycopg.connect(SERVER, autocommit=True) as admin:
+        admin.execute(f"CREATE DATABASE {name}")
+        yield make_url(SERVER).set(database=name).render_as_string(hide_password=False)
+        admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture
+def new_url(tmp_path):
+    """new_url("sqlite") or new_url("postgres"): a place where no database has been made yet."""
+    with ExitStack() as stack:
+
+        def make(engine):
+            if engine == "sqlite":
+                return str(tmp_path / f"{uuid.uuid4().hex[:8]}.db")
+            if not SERVER:
+                pytest.skip(NO_SERVER)
+            return stack.enter_context(_server_database())
+
+        yield make
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def url(request, new_url):
+    return new_url(request.param)
+
+
+@pytest.fixture
+def db(url):
+    with linefishdb.create(url) as database:
+        yield database
+
+
+@pytest.fixture
+def memory():
+    """An empty database in memory, for tests of methods and not of storage."""
+    with linefishdb.create(":memory:") as database:
+        yield database
+
+
+@pytest.fixture(scope="session")
+def load():
+    """load(db, "garrick", stocks=..., lengths=...): sample folders, then CSV text or rows."""
+
+    def load(database, *samples, **kinds):
+        for sample in samples:
+            assert (SAMPLES / sample).is_dir()
+            for kind in KINDS:
+                if (path := SAMPLES / sample / f"{kind}.csv").exists():
+                    database.import_file(kind, path)
+        for kind in sorted(kinds, key=list(KINDS).index):
+            rows = kinds[kind]
+            if isinstance(rows, str):
+                text = "\n".join(line.strip() for line in rows.strip().splitlines())
+                rows = pd.read_csv(io.StringIO(text), dtype=str)
+            database.import_frame(kind, pd.DataFrame(rows))
+        return database
+
+    return load
+
+
+class Shell:
+    """Runs `linefishdb --db URL ...` in this process, and checks its exit code."""
+
+    def __init__(self, url):
+        self.url = url
+
+    def __call__(self, line, *more, exit_code=0):
+        words = ["--db", self.url, *shlex.split(line), *map(str, more)]
+        result = CliRunner().invoke(command, words, catch_exceptions=False)
+        assert result.exit_code == exit_code, result.output
+        assert "fault of its own" not in result.stderr
+        return result
+
+    def json(self, line, *more):
+        return json.loads(self(line, *more, "--format", "json").stdout)
+
+
+@pytest.fixture(scope="session")
+def shell():
+    return Shell
+
+
+@pytest.fixture
+def cli(url, db):
+    """The command line, on the same database as `db`."""
+    return Shell(url)
