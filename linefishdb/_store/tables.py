@@ -64,9 +64,9 @@ def _length_type(column: str = "length_type") -> str:
     return _one_of(column, "TL", "FL", "SL", "ML", "unknown")
 
 
-def _part_of_run() -> ForeignKeyConstraint:
+def _part_of_run(column: str = "run_id") -> ForeignKeyConstraint:
     # A run's parts are written first. Its own row then seals it against additions.
-    return ForeignKeyConstraint(["run_id"], ["run.id"], deferrable=True, initially="DEFERRED")
+    return ForeignKeyConstraint([column], ["run.id"], deferrable=True, initially="DEFERRED")
 
 
 _SEX = _one_of("sex", "F", "M", "U")
@@ -418,9 +418,9 @@ class RunUse(Model, table=True):
     """A run that another took an input from."""
 
     __tablename__ = "run_use"
-    __table_args__ = (_part_of_run(), Index("run_use_used", "used_id"))
+    __table_args__ = (_part_of_run(), _part_of_run("used_id"), Index("run_use_used", "used_id"))
     run_id: int = _key()
-    used_id: int = _key(foreign_key="run.id")
+    used_id: int = _key()
 
 
 class Approval(Model, table=True):

@@ -1,4 +1,4 @@
-"""The first format: the ledger, the ten kinds of record, and runs."""
+"""The first format: the ledger, the ten kinds of record, runs, and the views of them."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -28,9 +28,82 @@ RECORDS = tuple(
 )
 REFUSAL = "linefishdb keeps its history: stored rows cannot be changed or deleted"
 
+PERIOD = 'r.date_from AS "from", r.date_to AS "to"'
+LANDED = "date, area, sector, gear, sample, sex, length_mm, class_width_mm, length_type, count"
+# Each kind's table, and the columns between its stock and its source.
+KINDS = {
+    "areas": ("area_record", "area, parent, coast_km_from, coast_km_to"),
+    "stocks": (
+        "stock_record",
+        "species, common_name, length_type, family, aphia_id, asfis, aliases, reproduction, "
+        "distribution, movement",
+    ),
+    "conversions": ("conversion_record", "from_type, to_type, intercept_mm, slope, sex"),
+    "parameters": (
+        "parameter_record",
+        f'name, value, word, unit, se, length_type, sex, area, {PERIOD}, set_name AS "set"',
+    ),
+    "lengths": ("length_record", LANDED),
+    "specimens": (
+        "specimen_record",
+        f"specimen, {LANDED}, weight_g, gonad_weight_g, stage, mature, age, "
+        "tl_mm, fl_mm, sl_mm, ml_mm",
+    ),
+    "readings": (
+        "reading_record",
+        "specimen, reader, reading, bands, edge, quality, mark_date, bands_after_mark",
+    ),
+    "tags": (
+        "tag_record",
+        "tag, event, date, days_at_liberty, area, coast_km, latitude, longitude, sector, sex, "
+        "length_mm, length_type, released, count",
+    ),
+    "catches": (
+        "catch_record",
+        "date, area, sector, gear, catch, total_catch, catch_unit, effort, effort_unit, outings",
+    ),
+    "assessments": (
+        "published_record",
+        f"assessed, {PERIOD}, name, value, word, unit, length_type",
+    ),
+}
+OF_STOCK = "JOIN stock s ON s.id = r.stock_id"
+RUN = "r.id AS run, s.code AS stock, r.method, r.version"
+SCOPE = f"{PERIOD}, r.area, r.sector, r.sex, r.source"
+APPROVED = """COALESCE(
+    (SELECT a.approved FROM approval a WHERE a.run_id = r.id ORDER BY a.id DESC LIMIT 1), FALSE
+) AS approved"""
+HISTORY = {
+    "batches": """
+        SELECT b.id AS batch, b.action, b.kind,
+            (SELECT COALESCE(SUM(added), 0) FROM batch_change WHERE batch_id = b.id) AS added,
+            (SELECT COALESCE(SUM(retired), 0) FROM batch_change WHERE batch_id = b.id) AS retired,
+            b.file_name AS file, b.file_hash, b.replaces, b.reason, b.created_by, b.created_at
+        FROM batch b""",
+    "runs": f"""
+        SELECT {RUN}, r.revision, {APPROVED}, r.error IS NOT NULL AS failed, r.error, {SCOPE},
+            r.length_type, r.as_of_batch, r.seed, r.draws,
+            (SELECT d.settings FROM run_detail d WHERE d.run_id = r.id) AS settings,
+            r.note, r.created_by, r.created_at
+        FROM run r {OF_STOCK}""",
+    "estimates": f"""
+        SELECT {RUN}, {APPROVED}, {SCOPE},
+            e.name, e.value, e.word, e.se, e.lower, e.upper, e.unit, e.length_type
+        FROM run_estimate e JOIN run r ON r.id = e.run_id {OF_STOCK}""",
+    "run_inputs": f"""
+        SELECT {RUN}, used.id AS used_run, used.method AS used_method
+        FROM run_use u JOIN run used ON used.id = u.used_id JOIN run r ON r.id = u.run_id
+        {OF_STOCK}""",
+    "approvals": f"""
+        SELECT a.id AS approval, {RUN}, a.approved, a.reason, a.as_of_batch,
+            a.created_by, a.created_at
+        FROM approval a JOIN run r ON r.id = a.run_id {OF_STOCK}""",
+}
+
 
 def upgrade() -> None:
     create_tables()
+    create_views()
     if op.get_bind().dialect.name == "sqlite":
         guard_sqlite()
     else:
@@ -39,6 +112,17 @@ def upgrade() -> None:
 
 def one_of(column: str, *words: str) -> str:
     return " OR ".join(f"{column} = '{word}'" for word in words)
+
+
+def create_views() -> None:
+    for kind, (table, columns) in KINDS.items():
+        stock, join = ("", "") if kind == "areas" else ("s.code AS stock, ", OF_STOCK)
+        op.execute(
+            f"CREATE VIEW {kind} AS SELECT {stock}{columns}, source, extra, r.id AS record, "
+            f"batch_id AS batch, line FROM {table} r {join} WHERE retired_by IS NULL"
+        )
+    for name, query in HISTORY.items():
+        op.execute(f"CREATE VIEW {name} AS {query}")
 
 
 def fixed_columns(table: str) -> str:
@@ -64,8 +148,12 @@ def guard_sqlite() -> None:
     for table in RUN_PARTS:
         refuse(table, "sealed", "INSERT", "EXISTS (SELECT 1 FROM run WHERE id = NEW.run_id)")
     # INSERT OR REPLACE deletes without firing a delete trigger.
-    for table in ("batch", "approval", "assessment"):
-        refuse(table, "once", "INSERT", f"EXISTS (SELECT 1 FROM {table} WHERE id = NEW.id)")
+    # Lengths go without this guard, which would slow an import of millions.
+    for table in ("batch", "batch_change", "approval", "assessment", *RECORDS):
+        if table != "length_record":
+            refuse(table, "once", "INSERT", f"EXISTS (SELECT 1 FROM {table} WHERE id = NEW.id)")
+    clash = "id = NEW.id OR code = NEW.code"
+    refuse("stock", "once", "INSERT", f"EXISTS (SELECT 1 FROM stock WHERE {clash})")
     clash = (
         "id = NEW.id OR result_key = NEW.result_key "
         "OR (stock_id = NEW.stock_id AND method = NEW.method AND version = NEW.version)"
@@ -681,7 +769,13 @@ def create_tables() -> None:
             initially="DEFERRED",
             deferrable=True,
         ),
-        sa.ForeignKeyConstraint(["used_id"], ["run.id"], name=op.f("run_use_used_id_fk")),
+        sa.ForeignKeyConstraint(
+            ["used_id"],
+            ["run.id"],
+            name=op.f("run_use_used_id_fk"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
         sa.PrimaryKeyConstraint("run_id", "used_id", name=op.f("run_use_pk")),
     )
     op.create_index("run_use_used", "run_use", ["used_id"])
