@@ -345,7 +345,7 @@ class RunRow(Model, table=True):
         Index("run_request", "request_key", "id"),
     )
     id: int = _key()
-    stock_id: int = Field(foreign_key="stock.id")
+    stock_id: int | None = Field(foreign_key="stock.id")  # none for a method across stocks
     method: str = _text()
     version: int
     revision: int

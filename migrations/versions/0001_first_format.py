@@ -68,6 +68,8 @@ KINDS = {
     ),
 }
 OF_STOCK = "JOIN stock s ON s.id = r.stock_id"
+# A run across stocks has none.
+OF_RUN = f"LEFT {OF_STOCK}"
 RUN = "r.id AS run, s.code AS stock, r.method, r.version"
 SCOPE = f"{PERIOD}, r.area, r.sector, r.sex, r.source"
 APPROVED = """COALESCE(
@@ -85,19 +87,19 @@ HISTORY = {
             r.length_type, r.as_of_batch, r.seed, r.draws,
             (SELECT d.settings FROM run_detail d WHERE d.run_id = r.id) AS settings,
             r.note, r.created_by, r.created_at
-        FROM run r {OF_STOCK}""",
+        FROM run r {OF_RUN}""",
     "estimates": f"""
         SELECT {RUN}, {APPROVED}, {SCOPE},
             e.name, e.value, e.word, e.se, e.lower, e.upper, e.unit, e.length_type
-        FROM run_estimate e JOIN run r ON r.id = e.run_id {OF_STOCK}""",
+        FROM run_estimate e JOIN run r ON r.id = e.run_id {OF_RUN}""",
     "run_inputs": f"""
         SELECT {RUN}, used.id AS used_run, used.method AS used_method
         FROM run_use u JOIN run used ON used.id = u.used_id JOIN run r ON r.id = u.run_id
-        {OF_STOCK}""",
+        {OF_RUN}""",
     "approvals": f"""
         SELECT a.id AS approval, {RUN}, a.approved, a.reason, a.as_of_batch,
             a.created_by, a.created_at
-        FROM approval a JOIN run r ON r.id = a.run_id {OF_STOCK}""",
+        FROM approval a JOIN run r ON r.id = a.run_id {OF_RUN}""",
 }
 
 
@@ -491,7 +493,7 @@ def create_tables() -> None:
     op.create_table(
         "run",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
-        sa.Column("stock_id", sa.Integer(), nullable=False),
+        sa.Column("stock_id", sa.Integer()),
         sa.Column("method", TEXT, nullable=False),
         sa.Column("version", sa.Integer(), nullable=False),
         sa.Column("revision", sa.Integer(), nullable=False),

@@ -1,0 +1,8 @@
+"""File layouts that plugins can add."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Reader:
+    name: str

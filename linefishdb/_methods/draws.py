@@ -1,0 +1,131 @@
+"""Random numbers that repeat, and the uncertainty of inputs as draws."""
+
+import hashlib
+from collections.abc import Mapping
+from itertools import combinations
+from math import factorial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import Connection, select
+
+from linefishdb._methods.result import Value
+from linefishdb._methods.suppliers import Found
+from linefishdb._quantities import Input
+from linefishdb._store import tables
+
+Array = NDArray[np.float64]
+
+
+def generator(seed: int, *purpose: object) -> np.random.Generator:
+    """A stream of its own for each purpose, so that one use never shifts another's numbers."""
+    digest = hashlib.sha256(ascii(purpose).encode("ascii")).digest()
+    return np.random.default_rng([seed, int.from_bytes(digest[:16], "little")])
+
+
+def stored_draws(connection: Connection, run: int, name: str) -> Array | None:
+    table = tables.run_draws
+    query = select(table.c.data).where(table.c.run_id == run, table.c.name == name)
+    data = connection.scalar(query)
+    return None if data is None else np.frombuffer(data, "<f8").astype(float)
+
+
+def input_draws(
+    connection: Connection, quantity: Input, found: Found, size: int, rng: np.random.Generator
+) -> Array:
+    """The supplying run's draws; else draws from a standard error; else the value, repeated."""
+    stored = stored_draws(connection, found["run"], quantity.name) if "run" in found else None
+    if stored is not None:
+        line = found.get("converted", {"offset": 0.0, "factor": 1.0})
+        # Repeated in order where there are too few, which keeps joint draws together.
+        return line["offset"] + line["factor"] * np.resize(stored, size)
+    value, se = found["value"], found.get("se")
+    if not se:
+        return np.full(size, float(value))
+    if value > 0 and 0 in (quantity.above, quantity.at_least):
+        return value * rng.lognormal(0, np.sqrt(np.log1p((se / value) ** 2)), size)
+    return rng.normal(value, se, size)
+
+
+def resampled(counts: Array, size: int, rng: np.random.Generator) -> Array:
+    """Draw as many fish again, with replacement: a row of counts for each draw."""
+    total = counts.sum()
+    if total <= 0:
+        return np.zeros((size, len(counts)))
+    fish = max(round(total), 1)
+    if fish > 8 * len(counts):
+        return rng.multinomial(fish, counts / total, size) * (total / fish)
+    # With few fish to a row, picking them one by one is several times quicker.
+    if np.array_equal(counts, counts.round()):
+        rows = np.repeat(np.arange(len(counts)), counts.astype(int))
+        picks = rows[rng.integers(fish, size=(size, fish))]
+    else:
+        picks = rng.choice(len(counts), size=(size, fish), p=counts / total)
+    picks += np.arange(size)[:, None] * len(counts)
+    tally = np.bincount(picks.ravel(), minlength=size * len(counts))
+    return tally.reshape(size, -1) * (total / fish)
+
+
+def from_draws(value: float | None, draws: Any, level: float = 0.95) -> Value:
+    """An estimate with the SD and percentile interval of its draws. Failed draws are passed over.
+
+    An infinite draw stands for one beyond any bound: it counts, and may leave a limit open.
+    """
+    sound = np.sort(np.asarray(draws, dtype=float))
+    sound = sound[~np.isnan(sound)]
+    if value is None or len(sound) < 2:
+        return Value(value)
+    with np.errstate(invalid="ignore"):
+        figures = sound.std(ddof=1), *np.quantile(sound, [(1 - level) / 2, (1 + level) / 2])
+    return Value(value, *(float(figure) if np.isfinite(figure) else None for figure in figures))
+
+
+def spread_shares(outcome: Array, causes: Mapping[str, list[Array]]) -> dict[str, float]:
+    """Each cause's share of the outcome's variance: Shapley values of R², on ranks.
+
+    Causes that vary together share what they explain together. What none explains alone or in
+    sum is returned as `interaction`.
+    """
+    every = [outcome, *(draws for group in causes.values() for draws in group)]
+    sound = ~np.isnan(every).any(axis=0)
+    if sound.sum() <= 2 * len(every) or np.ptp(outcome[sound]) == 0:
+        return {}
+    ranks = {
+        cause: [_ranks(draws[sound]) for draws in group if np.ptp(draws[sound]) > 0]
+        for cause, group in causes.items()
+    }
+    target = _ranks(outcome[sound])
+
+    def explained(chosen: frozenset[str]) -> float:
+        if not chosen:
+            return 0.0
+        design = np.column_stack([column for cause in sorted(chosen) for column in ranks[cause]])
+        fitted = design @ np.linalg.lstsq(design.T @ design, design.T @ target)[0]
+        return float(fitted @ fitted / (target @ target))
+
+    varying = [cause for cause in ranks if ranks[cause]]
+    shares = shapley(varying, explained)
+    return shares | {"interaction": max(1 - sum(shares.values()), 0.0)}
+
+
+def shapley(causes: list[str], worth: Any) -> dict[str, float]:
+    """Each cause's effect on `worth(set of causes)`, averaged over every order of adding them."""
+    n = len(causes)
+    subsets = [frozenset(c) for size in range(n + 1) for c in combinations(causes, size)]
+    worths = {subset: worth(subset) for subset in subsets}
+    return {
+        cause: sum(
+            factorial(len(s)) * factorial(n - len(s) - 1) * (worths[s | {cause}] - worths[s])
+            for s in subsets
+            if cause not in s
+        )
+        / factorial(n)
+        for cause in causes
+    }
+
+
+def _ranks(values: Array) -> Array:
+    _, position, ties = np.unique(values, return_inverse=True, return_counts=True)
+    ranks = (np.cumsum(ties) - (ties - 1) / 2)[position]
+    return ranks - ranks.mean()

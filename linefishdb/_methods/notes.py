@@ -1,0 +1,46 @@
+"""What a context notes down while a method runs."""
+
+from typing import TYPE_CHECKING, Any
+
+from linefishdb._methods.inputs import Inputs
+from linefishdb._methods.reads import Fetched, Read, Scope
+from linefishdb._quantities import QUANTITIES
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Reads that several runs of one assessment share.
+ReadCache = dict[tuple[Scope, Read], Fetched]
+
+
+class Notes:
+    def __init__(self, inputs: Inputs, cache: ReadCache | None) -> None:
+        self._inputs = inputs
+        self._cache = {} if cache is None else cache
+        self._reads: dict[Read, Fetched] = {}
+        self._warnings: list[dict[str, str]] = []
+        self._left_out: dict[str, float] = {}
+
+    def warn(self, code: str, message: str) -> None:
+        """Store a warning with the run. The code is a few-words-like-this, for programs."""
+        warning = {"code": str(code), "message": str(message)}
+        if warning not in self._warnings:
+            self._warnings.append(warning)
+
+    def leave_out(self, reason: str, count: float) -> None:
+        """Note how many fish a reason leaves out, worded as "specimens with no age".
+
+        The same reason again replaces the count, so reading twice does not double it.
+        """
+        if count:
+            self._left_out[str(reason)] = float(count)
+
+    def keep(self, frame: "pd.DataFrame", wanted: Any, reason: str) -> "pd.DataFrame":
+        """The rows that are `wanted`. The others are counted as left out for the reason."""
+        weight = next((name for name in ("count", "outings") if name in frame), None)
+        lost = frame[~wanted]
+        self.leave_out(reason, lost[weight].sum() if weight else len(lost))
+        return frame[wanted]
+
+    def _shared(self, name: str) -> float | str:
+        return self._inputs.resolve(QUANTITIES[name])["value"]

@@ -1,0 +1,92 @@
+"""Tag events, paired before they are filtered.
+
+The filters pick fish by their release. Their recaptures follow, up to the period's end. A recapture
+with no release is judged on its own.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from sqlalchemy import Connection, select
+
+from linefishdb._areas import Areas, fold
+from linefishdb._dates import within
+from linefishdb._methods.reads import UNDATED, Fetched, Row, Scope, counted
+from linefishdb._records.filters import Filters, load_areas, selection
+from linefishdb._records.kinds import KINDS
+from linefishdb._records.pairing import pair_events
+
+PLACE = ("date", "area", "coast_km", "latitude", "longitude", "length_mm", "length_type")
+COLUMNS = (
+    *("tag", "event", "sector", "sex", "released", "count", "unmatched", "days", "leg_days"),
+    *PLACE,
+    *(f"release_{name}" for name in PLACE),
+    *(f"previous_{name}" for name in PLACE),
+)
+_NOWHERE = (None,) * len(PLACE)
+
+
+def fetch_tags(connection: Connection, scope: Scope) -> Fetched:
+    kind, as_of = KINDS["tags"], scope.moment.batch
+    fields = [kind.table.c[name] for name in kind.fields[1:] if name != "count"]
+    query = select(*fields, kind.table.c["count"].label("fish")).where(
+        selection(connection, kind, scope.stock_id, Filters(), as_of)
+    )
+    # Ordered by content, so that the order of import cannot settle a tie.
+    query = query.order_by(*(field.nulls_last() for field in fields))
+    events = connection.execute(query).all()
+    left_out: Counter[str] = Counter()
+    rows = list(_paired(events, load_areas(connection, as_of), scope.filters, left_out))
+    return counted(rows, dict(left_out))
+
+
+def _paired(
+    events: Sequence[Any], areas: Areas, filters: Filters, left_out: Counter[str]
+) -> Iterator[Row]:
+    links = pair_events(events)
+    places = [_place(event, areas) for event in events]
+    # A fish is often sexed only when it is recaptured and cut open.
+    sexes: dict[int | None, str] = {}
+    for event, link in zip(events, links, strict=True):
+        if event.sex in ("F", "M") and (event.event == "release" or link.release not in sexes):
+            sexes[link.release] = event.sex
+    for position, (event, link) in enumerate(zip(events, links, strict=True)):
+        if event.event == "release" and link.release != position:
+            continue
+        first = position if link.release is None else link.release
+        sex = (event.sex if link.release is None else sexes.get(first)) or "U"
+        if not _passes(events[first], places[first][1], sex, areas, filters):
+            continue
+        dated = within(events[first].date, filters.date_from, filters.date_to)
+        if dated and first != position:
+            dated = within(event.date, None, filters.date_to)
+        if dated is None:
+            left_out[f"tag events {UNDATED}"] += event.fish
+        if not dated:
+            continue
+        leg, release, previous = link.days, _NOWHERE, _NOWHERE
+        if link.previous is not None:
+            release, previous = places[first], places[link.previous]
+            if link.previous != first:
+                before = links[link.previous].days
+                leg = None if before is None or leg is None else leg - before
+        days = event.days_at_liberty if link.unmatched else link.days
+        own = event.tag, event.event, event.sector, sex, event.released, event.fish
+        yield (*own, link.unmatched, days, leg, *places[position], *release, *previous)
+
+
+def _place(event: Any, areas: Areas) -> Row:
+    km = event.coast_km
+    area = event.area or (None if km is None else areas.at(km))
+    position = km, event.latitude, event.longitude
+    return event.date, area, *position, event.length_mm, event.length_type
+
+
+def _passes(event: Any, area: str | None, sex: str, areas: Areas, filters: Filters) -> bool:
+    return (
+        (not filters.area or bool(area and areas.contains(filters.area, area)))
+        and (not filters.sex or sex == filters.sex)
+        and (not filters.sector or fold(event.sector or "") == fold(filters.sector))
+        and (not filters.source or fold(event.source or "") == fold(filters.source))
+    )

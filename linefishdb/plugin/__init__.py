@@ -1,0 +1,100 @@
+"""The plugin API: all that a method, a file reader or a record check needs. See docs/plugins.md.
+
+Importing it loads NumPy, but neither pandas nor SciPy. Import those inside your functions, so that
+listing methods stays quick.
+"""
+
+from linefishdb._areas import Areas
+from linefishdb._dates import DAYS_A_YEAR, decimal_year
+from linefishdb._errors import MissingInput, Refusal
+from linefishdb._files.reader import Reader
+from linefishdb._methods.ages import consensus
+from linefishdb._methods.binning import LengthClasses, LengthFrequency
+from linefishdb._methods.context import Context
+from linefishdb._methods.curves import (
+    GROWTH_PARAMETERS,
+    GrowthCurve,
+    LengthWeight,
+    ogive,
+    phi_prime,
+)
+from linefishdb._methods.declaration import (
+    AGE_INPUTS,
+    GROWTH_INPUTS,
+    Estimate,
+    FitSettings,
+    Method,
+    Settings,
+    method,
+    methods_in,
+    setting,
+)
+from linefishdb._methods.draws import Array, from_draws
+from linefishdb._methods.figures import (
+    Band,
+    Bars,
+    Figure,
+    Labels,
+    Line,
+    Mark,
+    Points,
+    Rule,
+    Surface,
+)
+from linefishdb._methods.fitting import Fit, fit_binomial, fit_least_squares, fit_linear
+from linefishdb._methods.hooks import hookimpl
+from linefishdb._methods.likelihood import fit_likelihood
+from linefishdb._methods.result import Result, Value
+from linefishdb._quantities import Input
+from linefishdb._records.check import Check, Doubt
+from linefishdb._records.conversions import Conversion
+
+__all__ = [
+    "AGE_INPUTS",
+    "DAYS_A_YEAR",
+    "GROWTH_INPUTS",
+    "GROWTH_PARAMETERS",
+    "Areas",
+    "Array",
+    "Band",
+    "Bars",
+    "Check",
+    "Context",
+    "Conversion",
+    "Doubt",
+    "Estimate",
+    "Figure",
+    "Fit",
+    "FitSettings",
+    "GrowthCurve",
+    "Input",
+    "Labels",
+    "LengthClasses",
+    "LengthFrequency",
+    "LengthWeight",
+    "Line",
+    "Mark",
+    "Method",
+    "MissingInput",
+    "Points",
+    "Reader",
+    "Refusal",
+    "Result",
+    "Rule",
+    "Settings",
+    "Surface",
+    "Value",
+    "consensus",
+    "decimal_year",
+    "fit_binomial",
+    "fit_least_squares",
+    "fit_likelihood",
+    "fit_linear",
+    "from_draws",
+    "hookimpl",
+    "method",
+    "methods_in",
+    "ogive",
+    "phi_prime",
+    "setting",
+]
