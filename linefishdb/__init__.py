@@ -17,13 +17,28 @@ _LAZY = {
     "Database": "_api.database",
     "create": "_api.database",
     "open": "_api.database",
+    "restore": "_api.maintaining",
+    "upgrade": "_api.maintaining",
+    "Upgrade": "_maintenance.upgrade",
 }
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from linefishdb._api.database import Database, create, open
+    from linefishdb._api.maintaining import restore, upgrade
+    from linefishdb._maintenance.upgrade import Upgrade
 
-__all__ = ["Database", "DatabaseError", "LinefishError", "RunFailed", "create", "open"]
+__all__ = [
+    "Database",
+    "DatabaseError",
+    "LinefishError",
+    "RunFailed",
+    "Upgrade",
+    "create",
+    "open",
+    "restore",
+    "upgrade",
+]
 
 
 def __getattr__(name: str) -> object:

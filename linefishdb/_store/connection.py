@@ -6,12 +6,13 @@ need no lock: what the ledger held as of a batch never changes.
 
 import logging
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from threading import Timer
 from typing import Any
 
 from sqlalchemy import Connection, Engine, StaticPool, Table, create_engine, event, func, select
-from sqlalchemy.exc import DBAPIError, OperationalError
+from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from linefishdb._errors import DatabaseError
 from linefishdb._store.location import Location
@@ -20,17 +21,34 @@ log = logging.getLogger("linefishdb")
 
 _WRITE_LOCK = 0x6C696E6566697368  # "linefish"
 _PATIENCE_MS = 6 * 3600 * 1000
-_WAITING = "Waiting for another command to finish writing to the database."
+_QUIET_WAIT_MS = 2000
+_WAITING = "Waiting for another command to finish with the database."
+_FULL = "Nothing was changed. Free some disk space and try again."
+_DROPPED = (
+    "The connection was lost. The work is stored whole or not at all; "
+    "`linefishdb batches` and `linefishdb history` show which."
+)
+_NO_RIGHT = "Connect as a role that has this right; see docs/server.md."
+# The first sign that is found in the driver's message picks the cure.
 _CURES = {
-    "full": "Free some disk space and try again.",
-    "no space": "Free some disk space and try again.",
+    "disk is full": _FULL,
+    "no space": _FULL,
+    "quota": _FULL,
+    "i/o error": "Check that the disk has room and is still connected, and try again.",
     "readonly": "Ask for the right to write to it and to its folder.",
     "read-only": "Connect as a custodian to make changes.",
-    "permission denied": "Connect as a role that has this right; see docs/server.md.",
+    "permission denied": _NO_RIGHT,
+    "must be owner": _NO_RIGHT,
     "not a database": "Give the path of a linefishdb database with --db.",
     "malformed": "The file is damaged: restore it from a dump or a backup.",
     "unable to open": "Check that its folder exists and that you may use it.",
-    "connection": "Check that the server is running, and the URL's host, user and password.",
+    "fatal:  database": "Check the database's name; docs/server.md shows how to create one.",
+    "connection failed": "Check that the server is running, and the URL's host, user and password.",
+    "terminating connection": _DROPPED,
+    "closed the connection": _DROPPED,
+    "connection is": _DROPPED,
+    "connection": "Check that the server is running, and the URL's host, port and options.",
+    "resolve host": "Check the URL's host, and that you are on its network.",
 }
 
 
@@ -38,6 +56,8 @@ class Store:
     def __init__(self, location: Location) -> None:
         self.location = location
         self.engine = _engine(location)
+        # Called under the write lock, and may refuse the write.
+        self.before_write: Callable[[Connection, str], object] | None = None
 
     @property
     def label(self) -> str:
@@ -53,11 +73,12 @@ class Store:
     @contextmanager
     def read(self, *, snapshot: bool = False) -> Iterator[Connection]:
         """A connection that cannot write. With `snapshot`, all its queries see one state."""
-        with self._explained(), self.engine.connect() as connection:
+        with self._connected() as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("PRAGMA query_only = ON")
                 if snapshot:
                     connection.exec_driver_sql("BEGIN")
+                _when_free(connection, "PRAGMA schema_version")
             else:
                 level = "REPEATABLE READ" if snapshot else "READ COMMITTED"
                 connection.exec_driver_sql(f"SET TRANSACTION ISOLATION LEVEL {level} READ ONLY")
@@ -66,20 +87,39 @@ class Store:
     @contextmanager
     def write(self) -> Iterator[Connection]:
         """One transaction under the write lock. It commits whole, or not at all."""
-        with self._explained(), self.engine.connect() as connection:
+        with self._connected() as connection:
             (_lock_sqlite if self.is_sqlite else _lock_postgres)(connection)
+            if self.before_write:
+                self.before_write(connection, self.label)
             yield connection
+            if self.is_sqlite:
+                _when_free(connection, "COMMIT")
             connection.commit()
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _connected(self) -> Iterator[Connection]:
+        driver_error = self.engine.dialect.loaded_dbapi.Error
         try:
-            yield
-        except (DBAPIError, self.engine.dialect.loaded_dbapi.Error) as error:
-            cause = self.location.scrub(str(getattr(error, "orig", error))).strip()
-            cause = cause.splitlines()[0].rstrip(".") if cause else type(error).__name__
-            cure = next((cure for sign, cure in _CURES.items() if sign in cause.lower()), "")
-            raise DatabaseError(f"Cannot use {self.label}: {cause}. {cure}".strip()) from None
+            with self.engine.connect() as connection:
+                try:
+                    yield connection
+                except driver_error:
+                    # SQLAlchemy did not see this error, and would hide it behind a failed rollback.
+                    if not self.is_sqlite:
+                        connection.invalidate()
+                    raise
+        except (DBAPIError, driver_error) as error:
+            raise self._explain(getattr(error, "orig", error)) from None
+
+    def _explain(self, error: BaseException) -> DatabaseError:
+        said = str(error).strip() or type(error).__name__
+        cure = next((cure for sign, cure in _CURES.items() if sign in said.lower()), "")
+        if getattr(error, "sqlstate", None) == "53100":  # disk_full, in any language
+            cure = _FULL
+        said = self.location.scrub(said)
+        log.debug("The database said: %s", said)
+        cause = said.splitlines()[0].rstrip(".")
+        return DatabaseError(f"Cannot use {self.label}: {cause}. {cure}".strip())
 
 
 def next_id(connection: Connection, table: Table) -> int:
@@ -87,23 +127,39 @@ def next_id(connection: Connection, table: Table) -> int:
     return (connection.scalar(select(func.max(table.c.id))) or 0) + 1
 
 
+def driver_of(connection: Connection) -> Any:
+    """The sqlite3 or psycopg connection underneath."""
+    return connection.connection.driver_connection
+
+
 def _engine(location: Location) -> Engine:
     if not location.is_sqlite:
-        try:
-            return create_engine(
-                location.url, pool_pre_ping=True, connect_args={"client_encoding": "utf8"}
-            )
-        except ImportError:
-            raise DatabaseError(
-                'PostgreSQL needs its driver. Install it with: pip install "psycopg[binary]"'
-            ) from None
+        return _server_engine(location)
     # The rollback journal stays on: WAL is unsafe on the network drives that offices use.
     engine = create_engine(
         location.url,
         connect_args={"isolation_level": None, "timeout": _PATIENCE_MS / 1000},
-        **({} if location.path else {"poolclass": StaticPool}),
+        **({"max_overflow": -1} if location.path else {"poolclass": StaticPool}),
     )
     event.listen(engine, "connect", _prepare_sqlite)
+    return engine
+
+
+def _server_engine(location: Location) -> Engine:
+    url = location.url.set(query={"connect_timeout": "30", **location.url.query})
+    try:
+        engine = create_engine(
+            url, pool_pre_ping=True, max_overflow=-1, connect_args={"client_encoding": "utf8"}
+        )
+    except ImportError:
+        raise DatabaseError(
+            'PostgreSQL needs its driver. Install it with: pip install "psycopg[binary]"'
+        ) from None
+    except ArgumentError:
+        raise DatabaseError(
+            f"The options after the ? in the URL of {location.label} cannot be read. Mend them."
+        ) from None
+    event.listen(engine, "connect", _prepare_postgres)
     return engine
 
 
@@ -111,25 +167,35 @@ def _prepare_sqlite(driver: sqlite3.Connection, _: Any) -> None:
     driver.execute("PRAGMA foreign_keys = ON")
 
 
+def _prepare_postgres(driver: Any, _: Any) -> None:
+    # A server can be set to round what it sends, which would change dumps and fingerprints.
+    driver.execute("SET extra_float_digits = 3")
+    driver.commit()
+
+
 def _lock_sqlite(connection: Connection) -> None:
     connection.exec_driver_sql("PRAGMA query_only = OFF")
-    # Short waits in a loop, because Ctrl+C cannot interrupt one long wait.
-    connection.exec_driver_sql("PRAGMA busy_timeout = 2000")
-    told = False
+    _when_free(connection, "BEGIN IMMEDIATE")
+
+
+def _when_free(connection: Connection, statement: str) -> None:
+    """Wait for SQLite's lock in short spells, because Ctrl+C cannot interrupt one long wait."""
+    driver = driver_of(connection)
+    driver.execute(f"PRAGMA busy_timeout = {_QUIET_WAIT_MS}")
     try:
-        while not _began(connection):
-            if not told:
-                log.info(_WAITING)
-                told = True
+        if not _done(driver, statement):
+            log.info(_WAITING)
+            while not _done(driver, statement):
+                pass
     finally:
-        connection.exec_driver_sql(f"PRAGMA busy_timeout = {_PATIENCE_MS}")
+        driver.execute(f"PRAGMA busy_timeout = {_PATIENCE_MS}")
 
 
-def _began(connection: Connection) -> bool:
+def _done(driver: sqlite3.Connection, statement: str) -> bool:
     try:
-        connection.exec_driver_sql("BEGIN IMMEDIATE")
-    except OperationalError as error:
-        if getattr(error.orig, "sqlite_errorcode", 0) & 0xFF != sqlite3.SQLITE_BUSY:
+        driver.execute(statement).fetchall()
+    except sqlite3.OperationalError as error:
+        if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY:
             raise
         return False
     return True
@@ -138,6 +204,11 @@ def _began(connection: Connection) -> bool:
 def _lock_postgres(connection: Connection) -> None:
     # Whatever the server's default, later queries must see what the last writer committed.
     connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
-    if not connection.scalar(select(func.pg_try_advisory_xact_lock(_WRITE_LOCK))):
-        log.debug(_WAITING)
+    if connection.scalar(select(func.pg_try_advisory_xact_lock(_WRITE_LOCK))):
+        return
+    notice = Timer(_QUIET_WAIT_MS / 1000, log.info, [_WAITING])
+    notice.start()
+    try:
         connection.execute(select(func.pg_advisory_xact_lock(_WRITE_LOCK)))
+    finally:
+        notice.cancel()

@@ -1,6 +1,8 @@
 """Creating a database, and knowing one of ours by its format."""
 
 import os
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from importlib.resources import files
 from typing import TYPE_CHECKING
 
@@ -45,6 +47,8 @@ def open_store(target: Target) -> Store:
     except BaseException:
         store.close()
         raise
+    # Another machine may upgrade the database while this one has it open.
+    store.before_write = _known_format
     return store
 
 
@@ -55,32 +59,77 @@ def stored_format(connection: Connection, label: str) -> str:
         raise DatabaseError(f"{label} is empty. Set it up with `linefishdb init`.")
     if VERSION_TABLE not in names:
         raise DatabaseError(f"{label} is not a linefishdb database. Name another with --db.")
-    found = connection.exec_driver_sql(f"SELECT version_num FROM {VERSION_TABLE}").scalar()
+    return _known_format(connection, label)
+
+
+def _known_format(connection: Connection, label: str) -> str:
+    found = connection.exec_driver_sql(f"SELECT version_num FROM {VERSION_TABLE}").scalars().all()
+    if len(found) != 1:
+        raise DatabaseError(
+            f"{label} no longer says which format it has. Restore it from a dump or a backup."
+        )
+    return require_known(str(found[0]), label)
+
+
+def require_known(found: str, label: str) -> str:
     if found not in FORMATS:
         raise DatabaseError(
             f"{label} has format {found}, from a newer linefishdb than this one, which reads up "
             f"to {FORMATS[-1]}. Install the newer release."
         )
-    return str(found)
+    return found
 
 
 def create_store(target: Target) -> Store:
     store = Store(locate(target))
-    try:
-        with store.write() as connection:
-            require_empty(connection, store.label)
-            migrate(connection)
-    except BaseException:
-        store.close()
-        raise
+    with first_write(store) as connection:
+        migrate(connection)
+    store.before_write = _known_format
     return store
 
 
+@contextmanager
+def first_write(store: Store) -> Iterator[Connection]:
+    """The transaction that fills a new database. A failure closes the store, and leaves no file."""
+    path = store.location.path
+    ours = path is not None and not path.exists()
+    try:
+        # A look first, so that another program's file is never locked.
+        with store.read() as connection:
+            require_empty(connection, store.label)
+        with store.write() as connection:
+            require_empty(connection, store.label)
+            _require_unicode(connection, store.label)
+            yield connection
+    except BaseException:
+        store.close()
+        if path and ours and path.is_file():
+            with suppress(DatabaseError, OSError):
+                # After a failed write, it is the next reader that rolls the file back.
+                with closing(store), store.read():
+                    pass
+                if not path.stat().st_size:
+                    path.unlink()
+        raise
+
+
 def require_empty(connection: Connection, label: str) -> None:
-    names = inspect(connection).get_table_names()
-    if names:
+    inspector = inspect(connection)
+    names = inspector.get_table_names()
+    if names or (connection.dialect.name == "sqlite" and inspector.get_view_names()):
         what = "is already a linefishdb database" if VERSION_TABLE in names else "holds other data"
-        raise DatabaseError(f"{label} {what}, and was left as it is. Name a new one with --db.")
+        raise DatabaseError(f"{label} {what}, and was left as it is. Name a new one.")
+
+
+def _require_unicode(connection: Connection, label: str) -> None:
+    if connection.dialect.name == "sqlite":
+        return
+    encoding = connection.exec_driver_sql("SHOW server_encoding").scalar()
+    if encoding != "UTF8":
+        raise DatabaseError(
+            f"{label} has the encoding {encoding}, which cannot hold every name. "
+            "Create it again with ENCODING 'UTF8'; see docs/server.md."
+        )
 
 
 def migrate(connection: Connection, revision: str = "head") -> None:

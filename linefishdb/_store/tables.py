@@ -18,6 +18,7 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    text,
 )
 from sqlmodel import Field, SQLModel
 
@@ -340,6 +341,15 @@ class RunRow(Model, table=True):
     __table_args__ = (
         UniqueConstraint("stock_id", "method", "version"),
         *_checks(version="version >= 1"),
+        # A unique constraint takes no two missing stocks for the same one.
+        Index(
+            "run_across_stocks",
+            "method",
+            "version",
+            unique=True,
+            sqlite_where=text("stock_id IS NULL"),
+            postgresql_where=text("stock_id IS NULL"),
+        ),
         Index("run_stock", "stock_id", "id"),
         Index("run_method", "method", "id"),
         Index("run_request", "request_key", "id"),

@@ -158,7 +158,7 @@ def guard_sqlite() -> None:
     refuse("stock", "once", "INSERT", f"EXISTS (SELECT 1 FROM stock WHERE {clash})")
     clash = (
         "id = NEW.id OR result_key = NEW.result_key "
-        "OR (stock_id = NEW.stock_id AND method = NEW.method AND version = NEW.version)"
+        "OR (stock_id IS NEW.stock_id AND method = NEW.method AND version = NEW.version)"
     )
     refuse("run", "once", "INSERT", f"EXISTS (SELECT 1 FROM run WHERE {clash})")
 
@@ -523,6 +523,14 @@ def create_tables() -> None:
         sa.UniqueConstraint(
             "stock_id", "method", "version", name=op.f("run_stock_id_method_version_key")
         ),
+    )
+    op.create_index(
+        "run_across_stocks",
+        "run",
+        ["method", "version"],
+        unique=True,
+        sqlite_where=sa.text("stock_id IS NULL"),
+        postgresql_where=sa.text("stock_id IS NULL"),
     )
     op.create_index("run_method", "run", ["method", "id"])
     op.create_index("run_request", "run", ["request_key", "id"])

@@ -1,0 +1,112 @@
+"""db upgrade, dump, restore, copy and check."""
+
+from contextlib import closing
+
+import click
+
+from linefishdb._api.maintaining import upgrade
+from linefishdb._cli import options
+from linefishdb._cli.invocation import Invocation, pass_invocation
+from linefishdb._cli.output import print_rows, progress, tell
+from linefishdb._errors import DatabaseError
+from linefishdb._maintenance import archive, transfer
+from linefishdb._maintenance.checks import CHECKS, find_problems
+from linefishdb._store.location import locate
+from linefishdb._store.schema import connect
+from linefishdb._text import listed
+
+
+@click.group("db")
+def db_command() -> None:
+    """Look after the database. None of these commands overwrites data."""
+
+
+@db_command.command("upgrade")
+@pass_invocation
+def upgrade_command(invocation: Invocation) -> None:
+    """Bring the database to this release's format.
+
+    A SQLite file is first backed up beside itself. Dump a server's database before you upgrade it.
+    """
+    label, done = locate(invocation.url).label, upgrade(invocation.url)
+    if done.before == done.after:
+        tell(f"{label} is up to date, with format {done.after}.")
+    else:
+        kept = f" The old file is kept as {done.backup}." if done.backup else ""
+        tell(f"Upgraded {label} from format {done.before} to {done.after}.{kept}")
+
+
+@db_command.command("dump")
+@click.argument("file")
+@pass_invocation
+def dump_command(invocation: Invocation, file: str) -> None:
+    """Write everything to a new archive.
+
+    FILE, such as linefish-2025.zip, restores on either engine and in every later release.
+    """
+    with closing(connect(invocation.url)) as store, progress("Dumping") as report:
+        counts = archive.dump(store, file, report)
+    tell(f"Dumped {_holdings(counts)} to {file}.")
+
+
+@db_command.command("restore")
+@click.argument("file")
+@pass_invocation
+def restore_command(invocation: Invocation, file: str) -> None:
+    """Make a new database from a dump.
+
+    Name a new file, or an empty database on a server, with --db:
+
+    linefishdb --db restored.db db restore linefish-2025.zip
+    """
+    target = locate(invocation.url)
+    with progress("Restoring") as report:
+        counts = archive.restore(file, target, report)
+    tell(f"Restored {_holdings(counts)} to {target.label}.")
+
+
+@db_command.command("copy")
+@click.argument("places", nargs=-1, required=True, metavar="[SOURCE] TARGET")
+@pass_invocation
+def copy_command(invocation: Invocation, places: tuple[str, ...]) -> None:
+    """Copy everything to a new database, with the same ids.
+
+    TARGET is a new file, or the URL of an empty database on a server. SOURCE is by default the
+    database in use.
+    """
+    if len(places) > (2 if invocation.url is None else 1):
+        raise click.UsageError("Name one source, before the target or with --db, and one target.")
+    source, target = places[0] if len(places) == 2 else invocation.url, locate(places[-1])
+    with closing(connect(source)) as store, progress("Copying") as report:
+        counts = transfer.copy(store, target, report)
+    tell(f"Copied {_holdings(counts)} from {store.label} to {target.label}.")
+
+
+@db_command.command("check")
+@options.format_option
+@pass_invocation
+def check_command(invocation: Invocation, form: str) -> None:
+    """Check that the database is sound, and list what is not.
+
+    This looks for damage. `linefishdb check` looks for doubtful records, and `linefishdb verify`
+    recomputes runs.
+    """
+    store = invocation.database._store
+    with progress("Checking") as report:
+        problems = find_problems(store, report)
+    sound = f"{store.label} is sound. Checked: {listed(CHECKS)}."
+    print_rows(problems, form, ["check", "problem"], empty=sound)
+    if problems:
+        raise DatabaseError(
+            f"{store.label} is not sound. Keep it as it is, and see docs/backups.md for what to do."
+        )
+
+
+def _holdings(counts: dict[str, int]) -> str:
+    records = sum(count for table, count in counts.items() if table.endswith("_record"))
+    held = (
+        (counts["batch"], "batch", "batches"),
+        (records, "record", "records"),
+        (counts["run"], "run", "runs"),
+    )
+    return listed(f"{count:,} {one if count == 1 else many}" for count, one, many in held)

@@ -1,0 +1,57 @@
+"""Bringing a database to today's format."""
+
+import sqlite3
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+
+from linefishdb._errors import DatabaseError
+from linefishdb._maintenance.new_file import new_file
+from linefishdb._store import schema
+from linefishdb._store.connection import Store, driver_of
+from linefishdb._store.schema import migrate, stored_format
+
+
+@dataclass(frozen=True)
+class Upgrade:
+    """The formats before and after, which are equal if nothing was due, and the backup made."""
+
+    before: str
+    after: str
+    backup: Path | None = None
+
+
+def bring_up_to_date(store: Store) -> Upgrade:
+    latest = schema.FORMATS[-1]
+    with store.read() as connection:
+        before = stored_format(connection, store.label)
+    if before == latest:
+        return Upgrade(before, latest)
+    with store.write() as connection:
+        # Another command may have upgraded it while this one waited.
+        before = stored_format(connection, store.label)
+        path = store.location.path
+        backup = _back_up(store, path, before) if path and before != latest else None
+        migrate(connection)
+    return Upgrade(before, latest, backup)
+
+
+def _back_up(store: Store, path: Path, format: str) -> Path:
+    """Copy the file, under the write lock, so that the copy is what the upgrade starts from."""
+    names = (f"{path.stem}.format-{format}.backup-{n}{path.suffix}" for n in count(1))
+    backup = next(free for free in map(path.with_name, names) if not free.exists())
+    with (
+        new_file(backup) as partial,
+        store.read() as connection,
+        closing(sqlite3.connect(partial)) as copy,
+    ):
+        try:
+            copy.execute("PRAGMA journal_mode = OFF")
+            driver_of(connection).backup(copy)
+        except sqlite3.Error as error:
+            raise DatabaseError(
+                f"Cannot back {store.label} up to {backup}: {error}. It was not upgraded. "
+                "Make room for a second copy of it in its folder, and try again."
+            ) from None
+    return backup
