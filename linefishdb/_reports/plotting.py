@@ -1,0 +1,51 @@
+"""A run's figures as a file."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from matplotlib.figure import Figure
+
+from linefishdb._errors import LinefishError
+from linefishdb._reports.drawing import FORMATS, draw_page, encoded
+from linefishdb._text import listed
+
+if TYPE_CHECKING:
+    from linefishdb._runs.run import Run
+
+
+def run_page(run: "Run", number: int | None) -> Figure:
+    """All of a run's figures or the one numbered, over a footer that says where they came from."""
+    figures = run.figures
+    if not figures:
+        raise LinefishError(
+            f"Run {run.id} has no figures. `linefishdb show {run.id}` describes it."
+        )
+    if number is not None:
+        if not 1 <= number <= len(figures):
+            titles = (f"{at} ({figure['title']})" for at, figure in enumerate(figures, 1))
+            raise LinefishError(
+                f"Run {run.id} has no figure {number}. Choose {listed(titles, 'or')}."
+            )
+        figures = [figures[number - 1]]
+    footer = run.stock or "all stocks", run.method, f"run {run.id}", f"version {run.version}"
+    return draw_page(figures, " · ".join(footer))
+
+
+def save_page(page: Figure, path: Path, overwrite: bool) -> None:
+    form = path.suffix.lower().removeprefix(".")
+    if form not in FORMATS:
+        endings = listed((f".{ending}" for ending in FORMATS), "or")
+        raise LinefishError(f"Cannot tell what kind of image {path} is. End its name in {endings}.")
+    content = encoded(page, form)
+    try:
+        with path.open("wb" if overwrite else "xb") as file:
+            file.write(content)
+    except FileExistsError:
+        raise LinefishError(
+            f"{path} exists already. Name a new file, or add --overwrite."
+        ) from None
+    except OSError as error:
+        raise LinefishError(
+            f"Cannot write {path}: {error.strerror}. Check that its folder exists, and that no "
+            "other program has it open."
+        ) from None
