@@ -43,6 +43,7 @@ from linefishdb._methods.figures import (
 )
 from linefishdb._methods.fitting import Fit, fit_binomial, fit_least_squares, fit_linear
 from linefishdb._methods.hooks import hookimpl
+from linefishdb._methods.key import AgeLengthKey
 from linefishdb._methods.likelihood import fit_likelihood
 from linefishdb._methods.result import Result, Value
 from linefishdb._quantities import Input
@@ -54,6 +55,7 @@ __all__ = [
     "DAYS_A_YEAR",
     "GROWTH_INPUTS",
     "GROWTH_PARAMETERS",
+    "AgeLengthKey",
     "Areas",
     "Array",
     "Band",
