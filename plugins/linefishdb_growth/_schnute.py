@@ -1,0 +1,158 @@
+"""Fitting growth curves with no starting values, in Schnute's (1981) form.
+
+Every model here is Schnute's curve with its shape b fixed or free. His parameters, two sizes and a
+rate a, stay well behaved where L∞ and K do not: straight-line growth is simply a = 0. With a and b
+fixed, size^b is linear in the rest, so a scan over a finds where to start.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from linefishdb.plugin import GROWTH_PARAMETERS, Array, GrowthCurve
+from linefishdb_growth._by_age import Descent, Groups, descend
+
+FIXED_SHAPES = {"von_bertalanffy": 1.0, "logistic": -1.0, "gompertz": 0.0}
+_SHAPES_TRIED = (-6, -3, -1, 0, 1 / 3, 1, 2, 3, 6)
+_LEAST_SHAPE, _GREATEST_SHAPE = -40.0, 15.0
+_RATES_SCANNED = 96
+
+
+@dataclass(frozen=True)
+class Family:
+    """The curves that pass through two sizes at ages t1 and t2, with shape `b` unless that is None.
+
+    A curve is a row of (size at t1, size at t2, a), followed by b where that is free.
+    """
+
+    t1: float
+    t2: float
+    b: float | None
+    low: Array
+    high: Array
+
+    @classmethod
+    def of(cls, sample: Groups, b: float | None) -> "Family":
+        ages, sizes = sample.keys, sample.sizes[0]
+        # Where fish are still tiny, the best curve may be at zero, and could not be anchored there.
+        t1 = ages[min(np.argmax(sizes > sizes.max() / 10), len(ages) - 3)]
+        span, least = ages[-1] - ages[0], sizes.min() / 1e3
+        # At the fastest rate, all growth falls between the two youngest ages.
+        fastest = 8 / max(ages[1] - ages[0], span / 50)
+        straight = b == 1 and sample.error == "absolute"
+        low = [-1e3 * sizes.max() if straight else least, least, -10 / span, _LEAST_SHAPE]
+        high = [1e3 * sizes.max(), 1e3 * sizes.max(), fastest, _GREATEST_SHAPE]
+        free = 4 if b is None else 3
+        return cls(t1, ages[-1], b, np.array(low[:free]), np.array(high[:free]))
+
+    def size(self, curves: Array, age: Array) -> Array:
+        """Size at each age, with a row for each curve."""
+        y1, y2, a, b = self._columns(curves[:, None])
+        if self.b == 1:
+            return y1 + (y2 - y1) * self._progress(a, age)
+        parameters = {"l1": y1, "l2": y2, "t1": self.t1, "t2": self.t2, "a": a, "b": b}
+        return GrowthCurve("schnute", parameters).length(age)
+
+    def best(self, sample: Groups) -> Descent:
+        """The least-squares curve of one sample."""
+        shapes = _SHAPES_TRIED if self.b is None else (self.b,)
+        starts = np.vstack([self._scan(sample, b) for b in shapes])
+        found = self._descend(sample.rows([0] * len(starts)), starts, 1e-13)
+        return Descent(*(part[np.argmin(found.squares)] for part in found))
+
+    def refit(self, resamples: Groups, best: Array) -> Array:
+        """Each resample's curve, given the whole sample's. A row is NaN where none was found."""
+        if self.b is None:
+            starts = np.tile(best, (len(resamples.counts), 1))
+        else:
+            starts = self._scan(resamples, self.b)
+        found = self._descend(resamples, starts, 1e-7)
+        sound = found.settled & (np.count_nonzero(resamples.counts, axis=1) >= len(best))
+        return np.where(sound[:, None], found.parameters, np.nan)
+
+    def named(self, curves: Array, model: str, youngest: float) -> dict[str, Array]:
+        """Curves in a model's own parameters. One that runs off without limit is infinite."""
+        y1, y2, a, b = self._columns(curves)
+        with np.errstate(all="ignore"):
+            start = _box_cox(y1 / y2, b)
+            end = start / -np.expm1(a * (self.t2 - self.t1))
+            levels_off = (a > 0) & (1 + b * end > 0)
+            to_come = (end - start) / (1 + b * end)
+            open_ends = np.where(
+                curves <= self.low, -np.inf, np.where(curves >= self.high, np.inf, curves)
+            )
+            _, _, rate, shape = self._columns(open_ends)
+            every = {
+                "linf": np.where(levels_off, y2 * _unbox_cox(end, b), np.inf),
+                "k": np.where(a > 0, rate, -np.inf),
+                "t0": np.where(b * to_come > 0, self.t1 + np.log(b * to_come) / a, -np.inf),
+                "ti": np.where(levels_off, self.t1 + np.log(to_come) / a, np.inf),
+                "shape": -shape if model == "richards" else np.where(b > 0, 1 / b, np.inf),
+                "l1": self.size(curves, np.array([youngest]))[:, 0],
+                "l2": y2,
+                "a": rate,
+                "b": shape,
+            }
+        names = [name for name in GROWTH_PARAMETERS[model] if name in every]
+        return {name: np.where(y2 > y1, every[name], np.nan) for name in names}
+
+    def _columns(self, curves: Array) -> tuple[Array, Array, Array, Array]:
+        b = curves[..., 3] if self.b is None else np.array(self.b)
+        return curves[..., 0], curves[..., 1], curves[..., 2], b
+
+    def _progress(self, a: Array, age: Array) -> Array:
+        """How far size^b has come at an age, from 0 at t1 to 1 at t2."""
+        a = np.where(a == 0, 1e-12, a)
+        with np.errstate(all="ignore"):
+            return np.expm1(a * (self.t1 - age)) / np.expm1(a * (self.t1 - self.t2))
+
+    def _descend(self, groups: Groups, starts: Array, tolerance: float) -> Descent:
+        def model(curves: Array, _: Any) -> Array:
+            return self.size(curves, groups.keys)
+
+        return descend(model, groups, starts, self.low, self.high, tolerance)
+
+    def _scan(self, groups: Groups, b: float) -> Array:
+        """For each row, the rate whose weighted line through size^b fits best, and its curve."""
+        top, span = groups.sizes.max(), self.t2 - self.t1
+        sizes = groups.sizes / top
+        weights = groups.counts * sizes ** (2 * ((groups.error == "absolute") - b))
+        weights /= weights.sum(axis=1, keepdims=True)
+        y = _box_cox(sizes, b)
+        mean = np.vecdot(weights, y)
+        pull = weights * (y - mean[:, None])
+        steps = np.linspace(*np.arcsinh([self.low[2] * span, self.high[2] * span]), _RATES_SCANNED)
+        with np.errstate(all="ignore"):
+            x = 1 - self._progress(np.sinh(steps) / span, groups.keys[:, None])
+            explained = (pull @ x) ** 2 / (weights @ x**2 - (weights @ x) ** 2 + 1e-12)
+            a = np.sinh(_summit(steps, np.nan_to_num(explained, posinf=0))) / span
+            x = 1 - self._progress(a[:, None], groups.keys)
+            centre = np.vecdot(weights, x)
+            slope = np.vecdot(pull, x) / np.vecdot(weights, (x - centre[:, None]) ** 2)
+            ends = _unbox_cox(mean + slope * (np.array([[1], [0]]) - centre), b)
+        if self.low[0] > 0:
+            ends = np.clip(np.nan_to_num(ends, nan=sizes.min() if b > 0 else 1), sizes.min() / 2, 2)
+        return np.column_stack([*(top * ends), a, np.full(len(a), b)])[:, : len(self.low)]
+
+
+def _summit(x: Array, heights: Array) -> Array:
+    """Where each row peaks, between the points of an even grid by a parabola through three."""
+    top = heights.argmax(axis=1)
+    middle = np.clip(top, 1, len(x) - 2)
+    left, here, right = (heights[np.arange(len(top)), middle + side] for side in (-1, 0, 1))
+    shift = np.nan_to_num((right - left) / (2 * (2 * here - left - right)), posinf=0, neginf=0)
+    return x[top] + np.where(top == middle, shift, 0) * (x[1] - x[0])
+
+
+def _box_cox(y: Array, b: Any) -> Array:
+    """(y^b − 1)/b, which is ln y at b = 0."""
+    if np.all(b == 1):
+        return y - 1
+    return np.log(y) if np.all(b == 0) else np.where(b == 0, np.log(y), np.expm1(b * np.log(y)) / b)
+
+
+def _unbox_cox(u: Array, b: Any) -> Array:
+    if np.all(b == 1):
+        return u + 1
+    return np.exp(np.where(b == 0, u, np.log1p(b * u) / b))
