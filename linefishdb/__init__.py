@@ -15,6 +15,7 @@ __version__ = "1.0.0"
 # Loaded on first use, so that `linefishdb --help` starts at once.
 _LAZY = {
     "Database": "_api.database",
+    "Run": "_runs.stored",
     "create": "_api.database",
     "open": "_api.database",
     "restore": "_api.maintaining",
@@ -27,11 +28,13 @@ if TYPE_CHECKING:
     from linefishdb._api.database import Database, create, open
     from linefishdb._api.maintaining import restore, upgrade
     from linefishdb._maintenance.upgrade import Upgrade
+    from linefishdb._runs.stored import Run
 
 __all__ = [
     "Database",
     "DatabaseError",
     "LinefishError",
+    "Run",
     "RunFailed",
     "Upgrade",
     "create",

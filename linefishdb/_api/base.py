@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from sqlalchemy import Connection
 
 from linefishdb._store.connection import Store
+from linefishdb._store.ledger import moment
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,8 +34,12 @@ class Part:
     @contextmanager
     def _writing_batches(self) -> Iterator[Connection]:
         """A transaction for new batches. Published results become runs within it."""
+        from linefishdb._runs.published import publish
+
         with self._store.write() as connection:
+            before = moment(connection).batch
             yield connection
+            publish(connection, before)
 
 
 def frame(rows: Iterable[Mapping[str, Any]], columns: Sequence[str] = ()) -> "pd.DataFrame":

@@ -11,6 +11,7 @@ from linefishdb._api.exporting import Exporting
 from linefishdb._api.history import History
 from linefishdb._api.importing import Importing
 from linefishdb._api.maintaining import Maintaining
+from linefishdb._api.methods import Methods
 from linefishdb._api.records import Records
 from linefishdb._api.reporting import Reporting
 from linefishdb._api.running import Running
@@ -24,6 +25,7 @@ class Database(
     Correcting,
     Checking,
     Exporting,
+    Methods,
     Running,
     Assessing,
     History,

@@ -44,6 +44,18 @@ def filter_options(command: Command) -> Command:
     return command
 
 
+def run_options(command: Command) -> Command:
+    """What `run` and `assess` share."""
+    for option in (
+        click.option("--note", help="Words to keep with the result."),
+        click.option("--seed", type=int, help="Of the random numbers. Default: 1."),
+        click.option("--draws", default=0, metavar="N", help="Carry uncertainty through N draws."),
+        click.option("--parameters", metavar="SET", help="Prefer this set of parameters."),
+    ):
+        command = option(command)
+    return command
+
+
 def row_limit(limit: int | None, form: str, on_screen: int) -> int | None:
     """A table is cut short by default. JSON and CSV are whole unless asked."""
     if limit is None:

@@ -80,12 +80,11 @@ class LengthClasses:
         """Which classes lie between two edges. A limit that falls inside a class is refused."""
         for name, limit in (("min_length", min_length), ("max_length", max_length)):
             at = -1 if limit is None else int(self.index(limit))
-            if limit is not None and 0 <= at < len(self) and limit - self.lower[at] > 0.05:
-                if self.upper[at] - limit > 0.05:
-                    raise Refusal(
-                        f"{name} {limit:g} falls inside a length class. Use one of its edges, "
-                        f"{self.lower[at]:.6g} or {self.upper[at]:.6g} mm."
-                    )
+            if limit and 0 <= at < len(self) and abs(self.edges - limit).min() > 0.05:
+                raise Refusal(
+                    f"{name} {limit:g} falls inside a length class. Use one of its edges, "
+                    f"{self.lower[at]:.6g} or {self.upper[at]:.6g} mm."
+                )
         return (self.midpoints > (min_length or 0)) & (self.midpoints < (max_length or np.inf))
 
     def tally(self, fish: "pd.DataFrame", groups: Any = None) -> Array:

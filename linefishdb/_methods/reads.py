@@ -11,14 +11,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from sqlalchemy import Connection, func, or_, select
+from sqlalchemy import ColumnElement, Connection, and_, func, or_, select
 
 from linefishdb._records.filters import Filters, selection, straddling
 from linefishdb._records.kinds import KINDS
 from linefishdb._records.stocks import Stock
-from linefishdb._store.ledger import Moment
+from linefishdb._store.ledger import Moment, live
 
 Row = tuple[Any, ...]
+PUBLISHED = "published"  # the method of results from elsewhere
+STUDY = "study"  # the published results of one source and period
 UNDATED = "not dated closely enough to place in the period"
 
 
@@ -61,6 +63,10 @@ def fetch(connection: Connection, scope: Scope, read: Read) -> Fetched:
         return tag_reads.fetch_tags(connection, scope)
     if read.kind in programme.READS:
         return counted(programme.READS[read.kind](connection, scope, read.columns))
+    if read.kind == STUDY:
+        table = KINDS["assessments"].table
+        query = select(*(table.c[name] for name in read.columns)).where(of_study(scope))
+        return counted(map(tuple, connection.execute(query)))
     kind = KINDS[read.kind]
     filters = scope.filters if kind.name not in ("areas", "stocks") else Filters()
     columns = [kind.table.c[name] for name in read.columns]
@@ -69,6 +75,15 @@ def fetch(connection: Connection, scope: Scope, read: Read) -> Fetched:
     chosen = selection(connection, kind, scope.stock_id, filters, scope.moment.batch)
     rows = list(map(tuple, connection.execute(query.where(chosen)).all()))
     return sealed(rows, _undated(connection, scope, read))
+
+
+def of_study(scope: Scope) -> ColumnElement[bool]:
+    table, study = KINDS["assessments"].table, scope.filters
+    return and_(
+        live(table, scope.moment.batch),
+        table.c.stock_id == scope.stock_id,
+        *(table.c[name] == getattr(study, name) for name in ("source", "date_from", "date_to")),
+    )
 
 
 def counted(rows: Iterable[Row], left_out: dict[str, float] | None = None) -> Fetched:

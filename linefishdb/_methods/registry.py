@@ -17,13 +17,14 @@ import pluggy
 from linefishdb._errors import LinefishError
 from linefishdb._files.reader import Reader
 from linefishdb._methods.declaration import Method
+from linefishdb._methods.description import description
 from linefishdb._methods.hooks import GROUP, RETURNS, Hooks
+from linefishdb._methods.reads import PUBLISHED
 from linefishdb._records.check import Check
 from linefishdb._text import listed, suggest
 
 log = logging.getLogger("linefishdb")
 
-PUBLISHED = "published"
 _HOOKS = [f"linefishdb_{what}" for what in RETURNS]
 
 
@@ -65,6 +66,20 @@ class Registry:
             f"There is no method {name!r}.{suggest(name, self.methods)} "
             f"`linefishdb methods` lists them.{hint if absent else ''}"
         )
+
+    def describe(self, name: str) -> dict[str, Any]:
+        return description(self.method(name), self.owner(name).name)
+
+    def listing(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "method": name,
+                "summary": found.summary,
+                "plugin": self.owner(name).name,
+                "revision": found.revision,
+            }
+            for name, found in sorted(self.methods.items())
+        ]
 
     def add(self, plugin: Plugin, load: Callable[[], object]) -> None:
         self.plugins.append(plugin)

@@ -8,6 +8,7 @@ import logging
 import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from threading import Timer
 from typing import Any
 
@@ -50,6 +51,7 @@ _CURES = {
     "connection": "Check that the server is running, and the URL's host, port and options.",
     "resolve host": "Check the URL's host, and that you are on its network.",
 }
+_write_refusal: ContextVar[str] = ContextVar("write_refusal", default="")
 
 
 class Store:
@@ -87,6 +89,8 @@ class Store:
     @contextmanager
     def write(self) -> Iterator[Connection]:
         """One transaction under the write lock. It commits whole, or not at all."""
+        if refusal := _write_refusal.get():
+            raise DatabaseError(refusal)
         with self._connected() as connection:
             (_lock_sqlite if self.is_sqlite else _lock_postgres)(connection)
             if self.before_write:
@@ -120,6 +124,16 @@ class Store:
         log.debug("The database said: %s", said)
         cause = said.splitlines()[0].rstrip(".")
         return DatabaseError(f"Cannot use {self.label}: {cause}. {cure}".strip())
+
+
+@contextmanager
+def no_writing(refusal: str) -> Iterator[None]:
+    """Refuse writes to every database meanwhile, even one that a plugin opens for itself."""
+    token = _write_refusal.set(refusal)
+    try:
+        yield
+    finally:
+        _write_refusal.reset(token)
 
 
 def next_id(connection: Connection, table: Table) -> int:

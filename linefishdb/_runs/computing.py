@@ -1,0 +1,190 @@
+"""Carrying out a method. Whatever it does wrong ends as a failed run that names its plugin."""
+
+import logging
+import platform
+import sys
+from collections.abc import Mapping
+from contextlib import redirect_stdout
+from dataclasses import replace
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection, select
+from sqlalchemy.exc import DBAPIError
+
+from linefishdb import __version__
+from linefishdb._errors import LinefishError
+from linefishdb._methods.context import Context
+from linefishdb._methods.declaration import Method, Settings
+from linefishdb._methods.inputs import Inputs, used_runs
+from linefishdb._methods.notes import ReadCache
+from linefishdb._methods.reads import Fetched, Read, Scope
+from linefishdb._methods.registry import Plugin, Registry, describe
+from linefishdb._methods.suppliers import Found
+from linefishdb._records.stocks import Stocks
+from linefishdb._runs.outcome import Outcome, digest
+from linefishdb._runs.request import Request, split_values
+from linefishdb._runs.validation import Unsound, checked
+from linefishdb._store import tables
+from linefishdb._store.connection import no_writing
+from linefishdb._store.ledger import Moment
+from linefishdb._text import listed, suggest
+
+log = logging.getLogger("linefishdb")
+
+
+def compute(
+    connection: Connection,
+    registry: Registry,
+    request: Request,
+    until: Moment,
+    *,
+    cache: ReadCache | None = None,
+    fixed: Mapping[str, Found] | None = None,
+) -> Outcome:
+    """Run a method as of a moment, storing nothing. `fixed` inputs are taken with no search."""
+    method, plugin = registry.method(request.method), registry.owner(request.method)
+    settings, given = split_values(method, request.values)
+    scope = scope_of(connection, method, request, until)
+    inputs = Inputs(connection, scope, given, request.use, request.parameters)
+    inputs.resolved.update(fixed or {})
+    _check_parameter_set(request, inputs)
+    chosen = settings.model_dump(mode="json")
+    request = replace(
+        request,
+        stock=scope.stock and scope.stock.code,
+        values={name: given.get(name, chosen.get(name)) for name in sorted(request.values)},
+    )
+    key = _request_key(request, settings, given, _keys_of_used(connection, request, scope))
+    context = Context(method, inputs, request.seed, request.draws, suppliers_of(registry), cache)
+    parts = _call(method, plugin, context, settings)
+    if "error" not in parts:
+        _warn_of_unused(context, request, inputs)
+    return Outcome(
+        request=request,
+        request_key=key,
+        stock_id=scope.stock_id,
+        length_type=inputs.length_type,
+        moment=until,
+        revision=method.revision,
+        source_hash=plugin.source_hash,
+        packages=packages() | ({plugin.origin: plugin.version} if plugin.version else {}),
+        settings=chosen,
+        inputs=inputs.resolved,
+        reads=noted_reads(context._reads),
+        warnings=context._warnings,
+        left_out=context._left_out,
+        **parts,
+    )
+
+
+def scope_of(connection: Connection, method: Method, request: Request, until: Moment) -> Scope:
+    stocks = Stocks(connection, until.batch)
+    if not stocks.by_id and request.stock is None:
+        raise LinefishError("There are no stocks yet. Start with `linefishdb template stocks`.")
+    if method.across_stocks:
+        if request.stock is not None:
+            raise LinefishError(f"{method.name} works across all stocks. Leave out --stock.")
+        return Scope(None, request.filters, until)
+    if request.stock is None:
+        raise LinefishError(f"{method.name} needs --stock. `linefishdb stocks` lists them.")
+    return Scope(stocks.find(request.stock), request.filters, until)
+
+
+def suppliers_of(registry: Registry) -> dict[str, list[str]]:
+    """The methods that give each input."""
+    found: dict[str, list[str]] = {}
+    # Those that need least come first, as the likeliest to help.
+    for method in sorted(registry.methods.values(), key=lambda m: (len(m.inputs), m.name)):
+        for estimate in method.estimates:
+            if estimate.feeds:
+                found.setdefault(estimate.name, []).append(method.name)
+    return found
+
+
+def noted_reads(reads: Mapping[Read, Fetched]) -> list[dict[str, Any]]:
+    return [
+        {
+            "kind": read.kind,
+            "columns": list(read.columns),
+            "records": found.records,
+            "fingerprint": found.fingerprint,
+        }
+        for read, found in reads.items()
+    ]
+
+
+@cache
+def packages() -> dict[str, str]:
+    libraries = {name: version(name) for name in ("numpy", "scipy", "pandas")}
+    return {"linefishdb": __version__, "python": platform.python_version(), **libraries}
+
+
+def _call(method: Method, plugin: Plugin, context: Context, settings: Settings) -> dict[str, Any]:
+    who = f"The plugin {plugin.name}"
+    tried_to_write = f"{who} tried to write to the database, which a method may only read."
+    try:
+        # Standard output is for data. Overflow on the way is fine, since results are checked.
+        with no_writing(tried_to_write), redirect_stdout(sys.stderr), np.errstate(all="ignore"):
+            for needed in method.inputs:
+                context.input(needed.name)
+            return checked(method, method.function(context, settings), context.length_type)
+    except LinefishError as refusal:
+        return {"error": str(refusal)}
+    except Unsound as fault:
+        return {"error": f"{who} {fault}."}
+    except DBAPIError as error:
+        if "readonly" not in str(error.orig).replace("-", ""):
+            raise
+        return {"error": tried_to_write}
+    except (Exception, SystemExit) as error:
+        log.debug("%s raised:", method.name, exc_info=True)
+        return {"error": f"{who} has a fault: {describe(error)}. Tell its author."}
+
+
+def _check_parameter_set(request: Request, inputs: Inputs) -> None:
+    name = request.parameters
+    if name is not None and name not in inputs.set_names:
+        raise LinefishError(
+            f"{request.stock} has no parameter set {name!r}.{suggest(name, inputs.set_names)} "
+            f"Its sets are: {listed(map(repr, inputs.set_names)) or 'none'}."
+        )
+
+
+def _keys_of_used(connection: Connection, request: Request, scope: Scope) -> list[str]:
+    run = tables.run
+    found = connection.execute(select(run).where(run.c.id.in_(request.use))) if request.use else ()
+    rows = {row.id: row for row in found}
+    for number in request.use:
+        if number not in rows:
+            raise LinefishError(f"There is no run {number}. `linefishdb history` lists them.")
+        if rows[number].error is not None:
+            raise LinefishError(f"Run {number} failed, and so cannot be used. Name another.")
+        if rows[number].stock_id != scope.stock_id:
+            raise LinefishError(
+                f"Run {number} is of another stock. To borrow its values, give them with --set."
+            )
+    return sorted(row.request_key for row in rows.values())
+
+
+def _request_key(
+    request: Request, settings: Settings, given: Mapping[str, Any], used: list[str]
+) -> str:
+    """Defaults stay out, and used runs count by their own keys, so that a renewal keeps the key."""
+    chosen = settings.model_dump(mode="json", exclude_defaults=True) | dict(given)
+    choices = request.filters.given(), request.parameters, request.seed, request.draws
+    return digest(request.stock, request.method, chosen, used, *choices)
+
+
+def _warn_of_unused(context: Context, request: Request, inputs: Inputs) -> None:
+    found = inputs.resolved.values()
+    idle = [f"--set {name}" for name in inputs.given if name not in inputs.resolved]
+    idle += [f"--use {run}" for run in request.use if run not in used_runs(inputs.resolved)]
+    if request.parameters and all(one.get("set") != request.parameters for one in found):
+        idle.append(f"--parameters {request.parameters}")
+    if idle:
+        context.warn("not-used", f"{listed(idle)} had no part in this result.")
+    if request.filters.given() and not context._reads and not inputs.resolved:
+        context.warn("not-used", f"{request.filters} had no part in this result.")

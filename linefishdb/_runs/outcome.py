@@ -1,0 +1,49 @@
+"""A computed run that is not stored yet, and the keys that identify it."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from typing import Any
+
+from linefishdb._runs.request import Request
+from linefishdb._store.ledger import Moment
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    request: Request
+    request_key: str
+    stock_id: int | None
+    length_type: str
+    moment: Moment
+    revision: int
+    packages: dict[str, str]
+    reads: list[dict[str, Any]]
+    source_hash: str | None = None
+    error: str | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
+    inputs: dict[str, dict[str, Any]] = field(default_factory=dict)
+    warnings: list[dict[str, str]] = field(default_factory=list)
+    left_out: dict[str, float] = field(default_factory=dict)
+    estimates: dict[str, dict[str, Any]] = field(default_factory=dict)
+    tables: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    figures: list[dict[str, Any]] = field(default_factory=list)
+    draws: dict[str, bytes] = field(default_factory=dict)
+
+    @property
+    def result_key(self) -> str:
+        """Equal for the same question put to the same code, records and inputs.
+
+        Package versions stay out of it, as does the batch that a parameter came in.
+        """
+        inputs = {
+            name: [found.get(part) for part in ("value", "origin", "run", "se", "length_type")]
+            for name, found in self.inputs.items()
+        }
+        code = self.revision, self.source_hash
+        records = self.length_type, self.reads
+        return digest(self.request_key, code, self.settings, inputs, records, self.error)
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode("ascii")).hexdigest()

@@ -1,0 +1,117 @@
+"""What a user asks of a method, and the checking of `--set`."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from linefishdb._errors import LinefishError
+from linefishdb._quantities import Input
+from linefishdb._records.filters import Filters
+from linefishdb._text import listed, suggest
+
+if TYPE_CHECKING:
+    from linefishdb._methods.declaration import Method, Settings
+
+# A fixed default, so that the same command gives the same answer.
+DEFAULT_SEED = 1
+MOST_DRAWS = 100_000
+
+
+@dataclass(frozen=True)
+class Request:
+    method: str
+    stock: str | None
+    values: Mapping[str, Any] = field(default_factory=dict)  # settings and inputs alike
+    use: tuple[int, ...] = ()
+    filters: Filters = field(default_factory=Filters)
+    parameters: str | None = None
+    seed: int = DEFAULT_SEED
+    draws: int = 0
+
+    def __post_init__(self) -> None:
+        check_sampling(self.seed, self.draws)
+
+
+def check_sampling(seed: int, draws: int) -> None:
+    if not (isinstance(seed, int) and 0 <= seed < 2**63):
+        raise LinefishError(f"--seed {seed} cannot be used. Give a whole number, from 0.")
+    if not (isinstance(draws, int) and (draws == 0 or 20 <= draws <= MOST_DRAWS)):
+        raise LinefishError(
+            f"--draws {draws} cannot be used. Give 0 for none, or 20 to {MOST_DRAWS:,}; "
+            "1000 is usual."
+        )
+
+
+def split_values(
+    method: "Method", values: Mapping[str, Any]
+) -> tuple["Settings", dict[str, float | str]]:
+    """The method's settings, and the inputs that were given."""
+    inputs = {found.name: found for found in (*method.inputs, *method.optional_inputs)}
+    fields = method.settings.model_fields
+    # NumPy's scalars are not all Python's.
+    plain = {n: v.tolist() if hasattr(v, "tolist") else v for n, v in sorted(values.items())}
+    for name in plain:
+        if name not in fields and name not in inputs:
+            raise LinefishError(
+                f"{method.name} has no setting or input {name!r}."
+                f"{suggest(name, [*fields, *inputs])} See `linefishdb methods {method.name}`."
+            )
+    given = {name: _input(inputs[name], value) for name, value in plain.items() if name in inputs}
+    return _settings(method, {n: value for n, value in plain.items() if n in fields}), given
+
+
+def _input(quantity: Input, value: Any) -> float | str:
+    if quantity.table:
+        raise LinefishError(f"{quantity.name} is a table. Name the run that has it with --use.")
+    found: float | str = str(value)
+    if not quantity.words:
+        with suppress(ValueError):
+            found = float(found)
+    if fault := quantity.fault(found):
+        raise LinefishError(f"--set {quantity.name}={value} is impossible: it {fault}.")
+    return found
+
+
+def _settings(method: "Method", values: Mapping[str, Any]) -> "Settings":
+    from pydantic import ValidationError
+
+    readings = {name: _readings(value) for name, value in values.items()}
+    first_faults: dict[str, str] = {}
+    while True:
+        try:
+            return method.settings(**{name: tries[0] for name, tries in readings.items()})
+        except ValidationError as error:
+            faults = {str(e["loc"][0]) if e["loc"] else "": e for e in reversed(error.errors())}
+        for name, fault in faults.items():
+            first_faults.setdefault(name, _fault(method, name, values.get(name), fault))
+        others = [name for name in faults if len(readings.get(name, ())) > 1]
+        if not others:
+            raise LinefishError(" ".join(first_faults[name] for name in reversed(faults)))
+        for name in others:
+            del readings[name][0]
+
+
+def _readings(value: Any) -> list[Any]:
+    """What typed text may stand for: itself, nothing, a whole number or a list."""
+    if isinstance(value, list | tuple):
+        return [value, ",".join(map(str, value))]
+    if not isinstance(value, str):
+        return [value, str(value)]
+    if value.lower() in ("none", "null", ""):
+        return [value, None]
+    whole = [int(value)] if value.isdecimal() else []
+    return [value, *whole, [part.strip() for part in value.split(",")]]
+
+
+def _fault(method: "Method", name: str, value: Any, error: Mapping[str, Any]) -> str:
+    said = error["msg"].removeprefix("Value error, ").rstrip(".")
+    if error["type"] == "missing":
+        about = method.settings.model_fields[name].description
+        return f"{method.name} needs --set {name}=VALUE ({about})."
+    if not name:
+        return f"The settings do not go together: {said}."
+    said = said.replace("Input should be", "it must be").split(", unable to ")[0]
+    if error["type"].startswith("bool"):
+        said = f"it must be {listed(['true', 'false'], 'or')}"
+    return f"--set {name}={value} is impossible: {said}."
