@@ -1,0 +1,124 @@
+"""What the three per-recruit models report, given a cohort."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from linefishdb.plugin import Array, Context, Estimate, Result, Value, from_draws
+from linefishdb_per_recruit._checks import check_cohort, check_inputs
+from linefishdb_per_recruit._cohort import Cohort
+from linefishdb_per_recruit._figures import curve_figures
+from linefishdb_per_recruit._inputs import PerRecruitSettings
+from linefishdb_per_recruit._reference_points import FINE_STEPS, SPR_POINTS, reference_points
+from linefishdb_per_recruit._status import STATUS_ESTIMATES, chances, spread, status
+from linefishdb_per_recruit._stock import Fishery, Life
+
+ESTIMATES = (
+    "spr",
+    Estimate("sbr", "g", "Spawner biomass per recruit"),
+    Estimate("ypr", "g", "Yield per recruit"),
+    Estimate("f_max", "1/yr", "F at the first peak of yield per recruit"),
+    Estimate("f_01", "1/yr", "F at which the yield's slope is a tenth of that at F = 0"),
+    *(Estimate(name, "1/yr", f"F that leaves spr at {spr:g}") for name, spr in SPR_POINTS.items()),
+    *STATUS_ESTIMATES,
+)
+_CURVE_POINTS = 101
+_BAND_POINTS = 21
+
+
+@dataclass(frozen=True)
+class Model:
+    """A stock under one model, at its point estimates or over its draws."""
+
+    life: Life
+    fishery: Fishery
+    cohort_under: Callable[[Fishery], Cohort]
+    # Figures that only this model gives, at an F for each draw.
+    extras: Callable[[Array], dict[str, Array]] = lambda f: {}
+
+
+Reader = Callable[[Context, Any, bool], Model]
+
+
+def checked_cohort(context: Context, model: Model) -> Cohort:
+    check_inputs(context, model.life, model.fishery)
+    cohort = model.cohort_under(model.fishery)
+    check_cohort(cohort, model.life, model.fishery)
+    return cohort
+
+
+def outcomes(cohort: Cohort, f: Array) -> dict[str, Array]:
+    return {"spr": cohort.spr(f), "sbr": cohort.sbr(f), "ypr": cohort.ypr(f)}
+
+
+def finite(number: Any) -> float | None:
+    """A single result as an estimate: None where it does not exist."""
+    number = np.asarray(number, dtype=float).item()
+    return number if np.isfinite(number) else None
+
+
+def assess(context: Context, settings: PerRecruitSettings, read: Reader) -> Result:
+    model, f = read(context, settings, False), np.array([context.input("f")])
+    cohort = checked_cohort(context, model)
+    found = outcomes(cohort, f) | reference_points(cohort) | model.extras(f)
+    points = {name: finite(number) for name, number in found.items()}
+    _warn(context, model.fishery, cohort, points["f_max"])
+    grid = _curve_grid(f[0], points)
+    curves = {"f": grid, **outcomes(cohort, grid)}
+    estimates: dict[str, Value | float | str | None] = {
+        "spr": points["spr"],
+        "status": status(found["spr"][0], settings),
+        **points,
+    }
+    tables: dict[str, Any] = {"curves": curves}
+    draws, band = {}, None
+    if context.draws:
+        drawn, band = _drawn(context, settings, read(context, settings, True), grid[-1])
+        estimates |= {name: from_draws(points[name], drawn[name], settings.level) for name in drawn}
+        estimates |= chances(context, drawn["spr"], settings)
+        tables["spread"] = spread(context, drawn["spr"])
+        draws = {name: drawn[name] for name in ("spr", "sbr", "ypr")}
+    figures = curve_figures(curves, band, f[0], points, settings)
+    return Result(estimates, tables=tables, figures=figures, draws=draws)
+
+
+def _drawn(
+    context: Context, settings: PerRecruitSettings, model: Model, highest: float
+) -> tuple[dict[str, Array], tuple[Array, Array, Array] | None]:
+    """Every figure in every draw, and the interval of the curve of spr."""
+    cohort, f = model.cohort_under(model.fishery), context.input_draws("f")
+    drawn = outcomes(cohort, f) | reference_points(cohort) | model.extras(f)
+    sound = np.isfinite(drawn["spr"]) & np.isfinite(drawn["ypr"])
+    drawn = {name: np.where(sound, values, np.nan) for name, values in drawn.items()}
+    if sound.sum() < 2:
+        return drawn, None
+    grid = highest * np.linspace(0, 1, _BAND_POINTS) ** 2
+    curves = np.array([cohort.sbr(step)[sound] for step in grid])
+    tails = (1 - settings.level) / 2, (1 + settings.level) / 2
+    lower, upper = np.quantile(curves / curves[0], tails, axis=1)
+    return drawn, (grid, lower, upper)
+
+
+def _curve_grid(f: float, points: dict[str, float | None]) -> Array:
+    """Round steps of F that show today's, and the reference points that are not far beyond it."""
+    near = max(1.5 * f, 2 * (points["f_01"] or 0.5))
+    shown = [1.15 * (points[name] or 0) for name in ("f_max", *SPR_POINTS)]
+    highest = max(near, *(point if point < 3 * near else 0 for point in shown))
+    return np.linspace(0, np.ceil(highest * 2) / 2, _CURVE_POINTS).round(6)
+
+
+def _warn(context: Context, fishery: Fishery, cohort: Cohort, f_max: float | None) -> None:
+    if f_max and cohort.ypr(FINE_STEPS).max() > cohort.ypr(f_max)[0] * (1 + 1e-6):
+        context.warn(
+            "yield-rises-again",
+            f"Yield peaks at f_max = {f_max:.3g}, but rises above that peak at a higher F. "
+            "Do not take f_max as the F of greatest yield.",
+        )
+    if fishery.release_mortality and not (fishery.minimum or fishery.slot):
+        context.warn(
+            "nothing-released",
+            "release_mortality has no effect, since no fish are put back. Give the age or length "
+            "from which fish are hooked as tc or lc, and set size_limit, t_slot or l_slot.",
+        )

@@ -1,0 +1,116 @@
+"""The one way in which the per-recruit models are told of selection, maturity and limits."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from linefishdb.plugin import GROWTH_INPUTS, Context, FitSettings, MissingInput, Refusal, setting
+from linefishdb_per_recruit._stock import Fishery, Life, Ogive
+
+INPUTS = ("m", "f", "tmax", "lw_a", "lw_b")
+OPTIONAL_INPUTS = (
+    *GROWTH_INPUTS,
+    *("m_at_age", "tc", "lc", "lc_delta", "tm", "tm_delta", "l50", "l50_delta"),
+)
+ASSUMPTIONS = (
+    "Recruitment, growth and mortality are steady, and recruitment does not fall with spawners.",
+    "It needs a growth curve of any model, selection (tc or lc) and maturity (tm or l50). Of an "
+    "age and a length, the one given with --set or --use wins, then the age. With no delta, "
+    "either is a knife edge.",
+    "Fish below tc or lc are never hooked. Those hooked below size_limit, or from t_slot or "
+    "l_slot up, are put back.",
+)
+_CHOSEN = ("set", "use")
+_OLDEST_FISH = 300
+
+
+class StatusSettings(FitSettings):
+    spr_limit: float = setting(0.25, "Below this spr a stock is collapsed", above=0, below=1)
+    spr_target: float = setting(0.40, "Below this spr it is over-exploited", above=0, below=1)
+    spr_upper: float = setting(0.50, "Above this spr it is under-exploited", above=0, below=1)
+
+
+class PerRecruitSettings(StatusSettings):
+    first_age: float = setting(0.0, "Age at which recruits are counted", unit="yr", at_least=0)
+    size_limit: float | None = setting(
+        None, "Length below which hooked fish are put back", unit="mm", above=0
+    )
+    t_slot: float | None = setting(None, "Age from which fish are put back", unit="yr", above=0)
+    l_slot: float | None = setting(None, "Length from which fish are put back", unit="mm", above=0)
+    release_mortality: float = setting(
+        0.0, "Share of the fish put back that die", at_least=0, at_most=1
+    )
+
+
+def value(context: Context, name: str, draws: bool) -> Any:
+    """An input as a number, or as a column of its draws."""
+    return context.input_draws(name)[:, None] if draws else context.input(name)
+
+
+def read_life(context: Context, settings: PerRecruitSettings, draws: bool) -> Life:
+    tmax = context.input("tmax")
+    if tmax > _OLDEST_FISH:
+        raise Refusal(f"tmax is {tmax:g}, older than any linefish. Give it in years.")
+    if settings.first_age >= tmax:
+        raise Refusal(f"first_age {settings.first_age:g} must be below the oldest age, {tmax:g}.")
+    return Life(
+        context.growth_curve(draws=draws),
+        context.length_weight(draws=draws),
+        _age_or_length(context, ("tm", "tm_delta"), ("l50", "l50_delta"), "maturity", draws),
+        value(context, "m", draws),
+        settings.first_age,
+        tmax,
+    )
+
+
+def read_annual_life(context: Context, settings: PerRecruitSettings, draws: bool) -> Life:
+    if settings.first_age % 1:
+        raise Refusal(f"first_age {settings.first_age:g} must be a whole number in annual steps.")
+    life = read_life(context, settings, draws)
+    return replace(life, m=np.atleast_2d(context.natural_mortality(life.years, draws=draws)))
+
+
+def read_fishery(context: Context, settings: PerRecruitSettings, draws: bool) -> Fishery:
+    if settings.t_slot and settings.l_slot:
+        raise Refusal("t_slot and l_slot both end the slot. Set only one of them.")
+    slot = Ogive("t_slot", settings.t_slot) if settings.t_slot else None
+    return Fishery(
+        _age_or_length(context, ("tc",), ("lc", "lc_delta"), "selection", draws),
+        length_limit("size_limit", settings.size_limit),
+        slot or length_limit("l_slot", settings.l_slot),
+        settings.release_mortality,
+    )
+
+
+def length_limit(name: str, length: Any) -> Ogive | None:
+    return None if length is None else Ogive(name, length, by_length=True)
+
+
+def _age_or_length(
+    context: Context, by_age: tuple[str, ...], by_length: tuple[str, ...], what: str, draws: bool
+) -> Ogive:
+    # An input that is asked about is recorded, so the length is left alone when it cannot win.
+    claim = _claim(context, by_age)
+    names = by_length if claim > 0 and _claim(context, by_length) < claim else by_age
+    if context.lacks(names[0]):
+        raise _neither(context, by_age[0], by_length[0], what)
+    middle, *delta = (value(context, name, draws) for name in names if not context.lacks(name))
+    return Ogive(names[0], middle, delta[0] if delta else 0.0, names == by_length)
+
+
+def _claim(context: Context, names: tuple[str, ...]) -> int:
+    """0 if the user set it, 1 if they named its run, 2 if it is just at hand, 3 if it is not."""
+    if context.lacks(names[0]):
+        return 3
+    origins = [context.origin(name) for name in names]
+    return min(_CHOSEN.index(origin) if origin in _CHOSEN else 2 for origin in origins)
+
+
+def _neither(context: Context, age: str, length: str, what: str) -> Refusal:
+    source = "selectivity.ascending_limb" if what == "selection" else "biology.maturity"
+    return MissingInput(
+        f"It needs {what}, as the age {age} ({context.lacks(age)}) or the length {length} "
+        f"({context.lacks(length)}). To supply it: --set {age}=YEARS or --set {length}=MM; or "
+        f"`linefishdb import parameters FILE`; or run {source}, then --use or approve that run."
+    )

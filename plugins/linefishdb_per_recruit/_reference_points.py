@@ -1,0 +1,67 @@
+"""The F at which spawners or the yield's slope fall to a level, for all draws at once."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from linefishdb.plugin import Array
+from linefishdb_per_recruit._cohort import Cohort
+
+HIGHEST_F = 20.0
+SPR_POINTS = {"f_sb25": 0.25, "f_sb35": 0.35, "f_sb40": 0.40, "f_sb50": 0.50}
+# Spawners only fall with F, so a few steps do. The yield's slope can dip and rise again.
+_FEW_STEPS = np.array([0, 0.15, 0.5, 2, 6, HIGHEST_F])
+FINE_STEPS = np.append(0, np.geomspace(0.04, HIGHEST_F, 28))
+_TOLERANCE = 1e-9
+
+Curve = Callable[[Any], Array]
+
+
+def reference_points(cohort: Cohort) -> dict[str, Array]:
+    """Each point for each draw: infinite if no F up to 20 reaches it, NaN if the draw failed."""
+    at_zero = cohort.yield_slope(0.0)
+    f_max, f_01 = first_falls(lambda f: cohort.yield_slope(f) / at_zero, [0.0, 0.1], FINE_STEPS)
+    by_spr = f_at_spr(cohort, list(SPR_POINTS.values()))
+    return {"f_max": f_max, "f_01": f_01, **dict(zip(SPR_POINTS, by_spr, strict=True))}
+
+
+def f_at_spr(cohort: Cohort, levels: Sequence[float]) -> list[Array]:
+    # The log of spr is almost straight in F, so the search ends in a few steps.
+    unfished = cohort.sbr(0.0)
+    logs = [np.log(level) for level in levels]
+    return first_falls(lambda f: np.log(cohort.sbr(f) / unfished + 1e-300), logs, _FEW_STEPS)
+
+
+def first_falls(curve: Curve, levels: Sequence[float], steps: Array) -> list[Array]:
+    """Where a curve that starts above each level first falls below it."""
+    rows = [curve(steps[0])]
+    lowest = rows[0]
+    while len(rows) < len(steps) and (lowest >= min(levels)).any():
+        rows.append(curve(steps[len(rows)]))
+        lowest = np.minimum(lowest, rows[-1])
+    scanned = np.array(rows)
+    return [_fall(curve, level, steps, scanned - level) for level in levels]
+
+
+def _fall(curve: Curve, level: float, steps: Array, gaps: Array) -> Array:
+    after, draws = (gaps < 0).argmax(axis=0), np.arange(gaps.shape[1])
+    reached = after > 0
+    before = np.maximum(after - 1, 0)
+    ends = steps[before], steps[after], gaps[before, draws], gaps[after, draws]
+    root = _false_position(lambda f: curve(f) - level, *ends, reached)
+    return np.where(reached, root, np.where(np.isnan(gaps[0]), np.nan, np.inf))
+
+
+def _false_position(gap: Curve, a: Array, b: Array, at_a: Array, at_b: Array, open_: Any) -> Array:
+    """Anderson and Björck's search between a and b, for the draws that are still open."""
+    for _ in range(60):
+        open_ = open_ & (np.abs(at_b) > _TOLERANCE) & (np.abs(b - a) > _TOLERANCE)
+        if not open_.any():
+            break
+        c = np.where(open_, b - at_b * (b - a) / (at_b - at_a), b)
+        at_c = gap(c)
+        crossed, shrink = at_c * at_b < 0, 1 - at_c / at_b
+        at_a = np.where(crossed, at_b, at_a * np.where(shrink > 0, shrink, 0.5))
+        a, b, at_b = np.where(crossed, b, a), c, at_c
+    return b

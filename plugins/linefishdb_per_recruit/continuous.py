@@ -1,0 +1,101 @@
+"""Beverton and Holt's integrals of yield and spawners per recruit."""
+
+from functools import cache, partial
+
+import numpy as np
+
+from linefishdb.plugin import Array, Context, Result, method
+from linefishdb_per_recruit._assessment import ESTIMATES, Model, assess
+from linefishdb_per_recruit._cohort import Cohort
+from linefishdb_per_recruit._inputs import (
+    ASSUMPTIONS,
+    INPUTS,
+    OPTIONAL_INPUTS,
+    PerRecruitSettings,
+    read_fishery,
+    read_life,
+)
+from linefishdb_per_recruit._stock import Fishery, Life
+
+_NODES = 6
+# Under heavy fishing a cohort is gone soon after first capture, so the panels start short.
+_YEARS_AFTER_CAPTURE = np.array([0.25, 1, 3, 8, 20, 50])
+
+
+def cohort(life: Life, fishery: Fishery) -> Cohort:
+    """SBR = ∫ N·W·maturity dt and YPR = ∫ F·selection·N·W dt, by Gauss-Legendre panels."""
+    nodes, weights, running = _quadrature()
+    starts, widths = _panels(life, fishery)
+    ages = (starts + widths * nodes).reshape(len(starts), -1)
+    length = life.growth.length(ages)
+    weight = life.length_weight.weight(length)
+    kept, killed = fishery.fates(ages, length)
+    years = (widths * weights).reshape(ages.shape)
+    alive = years * np.exp(-life.m * (ages - life.first_age))
+
+    fished = killed.reshape(len(killed), -1, _NODES) * widths
+    by_panel = fished @ weights
+    exposure = (by_panel.cumsum(axis=1) - by_panel)[..., None] + fished @ running
+    return Cohort(
+        ages,
+        np.maximum(exposure.reshape(killed.shape), 0),
+        spawners=alive * weight * life.maturity.share(ages, length),
+        landed=alive * kept * weight,
+        caught=alive * kept,
+    )
+
+
+def _panels(life: Life, fishery: Fishery) -> tuple[Array, Array]:
+    """The starts and widths of stretches of life within which everything changes smoothly."""
+    growth = life.growth
+    cuts = [life.first_age, life.tmax, growth.age(1e-6)]
+    cuts += [ogive.bends(growth) for ogive in (life.maturity, *fishery.ogives)]
+    for start in filter(None, (fishery.selection, fishery.minimum)):
+        cuts.append(np.maximum(start.age(growth), life.first_age) + _YEARS_AFTER_CAPTURE)
+    columns = [np.atleast_2d(cut) for cut in cuts]
+    draws = max(map(len, columns))
+    edges = np.hstack([np.broadcast_to(cut, (draws, cut.shape[1])) for cut in columns])
+    edges = np.sort(np.clip(edges, life.first_age, life.tmax))
+    widths = np.diff(edges)
+    needed = (widths > 0).any(axis=0)
+    needed[0] |= not needed.any()
+    return edges[:, :-1][:, needed, None], widths[:, needed, None]
+
+
+@cache
+def _quadrature() -> tuple[Array, Array, Array]:
+    """Nodes and weights on 0 to 1, and the matrix that integrates from 0 up to each node."""
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+    nodes, powers = (nodes + 1) / 2, np.arange(_NODES)[:, None]
+    return nodes, weights / 2, np.linalg.solve(nodes**powers, nodes ** (powers + 1) / (powers + 1))
+
+
+def read(context: Context, settings: PerRecruitSettings, draws: bool) -> Model:
+    life = read_life(context, settings, draws)
+    if context.optional("m_at_age"):
+        context.warn(
+            "m-varies-by-age",
+            f"M varies by age, but this model takes its mean, {context.input('m'):.3g}. "
+            "per_recruit.annual uses M at each age.",
+        )
+    return Model(life, read_fishery(context, settings, draws), partial(cohort, life))
+
+
+@method(
+    "per_recruit.continuous",
+    summary="Spawners and yield per recruit, reference points and status, in continuous time",
+    citation="Beverton and Holt 1957, as used by Chale-Matsau 1996",
+    settings=PerRecruitSettings,
+    inputs=INPUTS,
+    optional_inputs=OPTIONAL_INPUTS,
+    estimates=ESTIMATES,
+    assumptions=(
+        *ASSUMPTIONS,
+        "M is the same at every age, and no fish outlives tmax, which does not vary over draws.",
+    ),
+    checked_against="Chale-Matsau 1996, Tables 2.7, 3.6 and 3.7; Beverton and Holt's closed form; "
+    "and a numerical solution of the differential equations for ogives, slots and releases.",
+    example="--stock queen-mackerel --set m=0.45 --set f=0.28 --set tc=1",
+)
+def continuous(context: Context, settings: PerRecruitSettings) -> Result:
+    return assess(context, settings, read)
