@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from linefishdb.plugin import AgeLengthKey, Array, Context, LengthClasses, Refusal
+from linefishdb_mortality._draws import resampled_lengths
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_RESAMPLES = 500
 _CLASSES_A_BAND = (1, 2, 4)
 _MOST_FISH = 0.9
 
@@ -39,8 +39,6 @@ def from_specimens(context: Context, age_width: float | None) -> CatchAtAge:
 
 def through_key(context: Context, age_width: float | None, bin_width: float | None) -> CatchAtAge:
     """Always resampled: a few hundred aged fish, not the many measured, set the uncertainty."""
-    import pandas as pd
-
     try:
         measured = context.lengths(optional=["year"])
     except Refusal as none:
@@ -53,13 +51,11 @@ def through_key(context: Context, age_width: float | None, bin_width: float | No
     classes = LengthClasses.of(measured, fish, bin_width=bin_width)
     lengths = context.length_frequency(classes=classes)
     origin, step = _age_classes(context, fish, age_width)
-    shifted, size = fish.assign(age=fish["age"] - origin), context.draws or _RESAMPLES
+    shifted, drawn = fish.assign(age=fish["age"] - origin), resampled_lengths(context, lengths)
     key = AgeLengthKey.of(shifted, classes, age_step=step)
-    keys = AgeLengthKey.of(shifted, classes, age_step=step, resamples=context.resample(fish, size))
+    picks = context.resample(fish, len(drawn))
+    keys = AgeLengthKey.of(shifted, classes, age_step=step, resamples=picks)
     _leave_out_unaged(context, lengths.counts, key)
-    drawn = lengths.draws
-    if not context.draws:
-        drawn = context.resample(pd.DataFrame({"count": lengths.counts}), size)
     counts, resamples = key.composition(lengths.counts), keys.composition(drawn)
     return CatchAtAge(origin + key.ages, step, counts, resamples, fish["count"].sum())
 

@@ -2,7 +2,23 @@
 
 import numpy as np
 
-from linefishdb.plugin import Array, Context, Value
+from linefishdb.plugin import Array, Context, LengthFrequency, Value
+
+_RESAMPLES = 500
+
+
+def resampled_lengths(context: Context, lengths: LengthFrequency) -> Array:
+    """The run's resamples of the lengths. With none, resamples of single fish, for an interval."""
+    import pandas as pd
+
+    if context.draws:
+        return lengths.draws
+    return context.resample(pd.DataFrame({"count": lengths.counts}), _RESAMPLES)
+
+
+def column(context: Context, name: str) -> Array:
+    """An input with a row for each of the run's draws, or else its one value."""
+    return context.input_draws(name)[:, None] if context.draws else np.array(context.input(name))
 
 
 def counted_draws(context: Context, name: str, draws: Array) -> Array:

@@ -14,6 +14,10 @@ def von_bertalanffy(linf: Any, k: Any, t0: Any) -> GrowthCurve:
     return GrowthCurve("von_bertalanffy", {"linf": linf, "k": k, "t0": t0})
 
 
+def whole_ages(tmax: float) -> Array:
+    return np.arange(1.0, np.floor(tmax) + 1)
+
+
 def pauly(linf: Array, k: Array, temperature: Array, total_cm: Callable[[Array], Array]) -> Array:
     return 10**-0.0066 * total_cm(linf) ** -0.279 * k**0.6543 * temperature**0.4634
 

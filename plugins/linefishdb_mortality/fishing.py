@@ -18,9 +18,8 @@ from linefishdb.plugin import (
     from_draws,
     method,
 )
+from linefishdb_mortality._choice import preferred
 from linefishdb_mortality._draws import counted_draws
-
-_ORIGINS = ("set", "use")
 
 
 @method(
@@ -73,11 +72,7 @@ def _selected_ages(context: Context) -> Array:
 
 
 def _first_selected(context: Context) -> float:
-    def rank(name: str) -> int:
-        origin = context.origin(name)
-        return _ORIGINS.index(origin) if origin in _ORIGINS else 2 + (origin == "missing")
-
-    if rank("tc") == 0 or rank("tc") <= rank("lc"):
+    if preferred(context, "tc", "lc") == "tc":
         try:
             return context.input("tc")
         except MissingInput as missing:

@@ -1,10 +1,9 @@
 """Natural mortality from life history."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from difflib import get_close_matches
 from functools import partial
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -14,34 +13,28 @@ from linefishdb.plugin import (
     Array,
     Context,
     Estimate,
-    Figure,
-    FitSettings,
-    Line,
-    Mark,
     MissingInput,
-    Points,
     Refusal,
     Result,
-    Rule,
     Value,
     from_draws,
     method,
     setting,
 )
-from linefishdb_mortality._draws import counted_draws
-from linefishdb_mortality._estimators import ESTIMATORS, Estimator
+from linefishdb_mortality._comparison import against_age, comparison_table, side_by_side
+from linefishdb_mortality._draws import column, counted_draws
+from linefishdb_mortality._estimators import ESTIMATORS, Estimator, whole_ages
+from linefishdb_mortality._uncertain_m import UncertainM, errors, lognormal
 
 _DEFAULT = "then_tmax"
-_DRAWS = 1000
 
 
-class NaturalSettings(FitSettings):
+class NaturalSettings(UncertainM):
     estimators: str | None = setting(
         None,
         f"The estimators to average, separated by commas: {', '.join(ESTIMATORS)}. By default "
         f"{_DEFAULT}, with all the others shown beside it",
     )
-    log_sd: float = setting(0.31, "SD of ln M about the estimate", at_least=0, at_most=2)
 
     @field_validator("estimators", mode="before")
     @classmethod
@@ -59,12 +52,6 @@ class NaturalSettings(FitSettings):
 
 def optimum_length(linf: Any, k: Any, m: Any) -> Any:
     return 3 * linf / (3 + m / k)
-
-
-def lognormal(median: float, log_sd: float, level: float) -> Value:
-    reach = np.exp(NormalDist().inv_cdf((1 + level) / 2) * log_sd)
-    se = median * np.sqrt(np.exp(log_sd**2) * np.expm1(log_sd**2))
-    return Value(median, se, median / reach, median * reach)
 
 
 @method(
@@ -95,27 +82,16 @@ def natural(context: Context, settings: NaturalSettings) -> Result:
     by_age = np.mean(np.broadcast_arrays(*(rates[name] for name in used)), axis=0)
     m = float(by_age.mean())
 
-    about = partial(lognormal, log_sd=settings.log_sd, level=settings.level)
-    each = {name: about(float(rate.mean())) for name, rate in rates.items()}
-    centres = _centres(context, used) if context.draws else np.full(_DRAWS, m)
-    error = context.rng.lognormal(0, settings.log_sd, len(centres))
-    draws = {"m": counted_draws(context, "M", centres * error)}
-    estimates = {
-        "m": about(m) if np.allclose(centres, m) else from_draws(m, draws["m"], settings.level)
-    }
-    if not _lacks(context, ["linf", "k"]):
-        growth = context.input("linf"), context.input("k")
-        drawn = (context.input_draws("linf"), context.input_draws("k")) if context.draws else growth
-        draws["lopt"] = optimum_length(drawn[0], drawn[1], draws["m"])
-        estimates["lopt"] = from_draws(optimum_length(*growth, m), draws["lopt"], settings.level)
+    each = {name: lognormal(float(rate.mean()), settings) for name, rate in rates.items()}
+    estimates, draws = _with_uncertainty(context, settings, m, used)
     estimates |= {f"m_{name}": value for name, value in each.items()}
     estimates |= {f"m_{name}": Value(None) for name in chosen if name not in used}
 
-    tables: dict[str, Any] = {"estimators": _comparison(each, used, lacking)}
-    figures = [_side_by_side(each, used, m)]
+    tables: dict[str, Any] = {"estimators": comparison_table(each, used, lacking)}
+    figures = [side_by_side(each, used, m)]
     if curves := {name: rate for name, rate in rates.items() if ESTIMATORS[name].by_age}:
         tables["estimators_by_age"] = {"age": _ages(context), **curves}
-        figures.append(_against_age(_ages(context), curves, by_age))
+        figures.append(against_age(_ages(context), curves, by_age))
     if curves.keys() & used:
         tables["m_at_age"] = {"age": _ages(context), "m": by_age}
     return Result(estimates, tables=tables, figures=figures, draws=draws)
@@ -171,7 +147,7 @@ def _lacks(context: Context, inputs: Sequence[str]) -> str:
 
 
 def _ages(context: Context) -> Array:
-    return np.arange(1.0, np.floor(context.input("tmax")) + 1)
+    return whole_ages(context.input("tmax"))
 
 
 def _rates(context: Context, estimator: Estimator, values: Callable[[str], Array]) -> Array:
@@ -199,6 +175,23 @@ def _sound(rates: Array) -> Any:
     return (np.isfinite(rates) & (rates > 0)).all(axis=-1)
 
 
+def _with_uncertainty(
+    context: Context, settings: NaturalSettings, m: float, used: Sequence[str]
+) -> tuple[dict[str, Value], dict[str, Array]]:
+    """M, and Lopt where growth is known: their estimates and their draws."""
+    centres = _centres(context, used) if context.draws else np.array(m)
+    draws = {"m": counted_draws(context, "M", centres * errors(context, settings))}
+    estimates = {"m": lognormal(m, settings)}
+    if not np.allclose(centres, m):
+        estimates["m"] = from_draws(m, draws["m"], settings.level)
+    if not _lacks(context, ["linf", "k"]):
+        linf, k = (column(context, name).ravel() for name in ("linf", "k"))
+        draws["lopt"] = optimum_length(linf, k, draws["m"])
+        lopt = optimum_length(context.input("linf"), context.input("k"), m)
+        estimates["lopt"] = from_draws(lopt, draws["lopt"], settings.level)
+    return estimates, draws
+
+
 def _centres(context: Context, used: Sequence[str]) -> Array:
     """The estimate in each draw of the inputs. Each draw drops its own unsound estimators."""
     rates = [_rates(context, ESTIMATORS[name], context.input_draws) for name in used]
@@ -207,41 +200,3 @@ def _centres(context: Context, used: Sequence[str]) -> Array:
         total = sum(np.where(_sound(rate), rate.mean(axis=1), 0) for rate in rates)
         mean = np.divide(total, sum(map(_sound, rates)))
     return np.where(np.isnan(inputs).any(axis=0), np.nan, mean)
-
-
-def _comparison(
-    each: Mapping[str, Value], used: Sequence[str], lacking: Mapping[str, str]
-) -> list[dict[str, Any]]:
-    return [
-        {
-            "estimator": name,
-            "m": each[name].value if name in each else None,
-            "used": name in used,
-            "lacks": lacking.get(name),
-        }
-        for name in (*each, *lacking)
-    ]
-
-
-def _side_by_side(each: Mapping[str, Value], used: Sequence[str], m: float) -> Figure:
-    marks: list[Mark] = [Rule(y=m, label=f"M = {m:.3g}", colour=0)]
-    others = [name for name in each if name not in used]
-    for names, label in ((used, "Used"), (others, "For comparison")):
-        if names:
-            y, lower, upper = zip(
-                *((each[n].value, each[n].lower, each[n].upper) for n in names), strict=True
-            )
-            marks.append(
-                Points(
-                    names, y, lower=lower, upper=upper, label=label, colour=0, muted=names is others
-                )
-            )
-    return Figure("Natural mortality", "Estimator", "M (per year)", marks, y_range=(0, None))
-
-
-def _against_age(ages: Array, curves: Mapping[str, Array], used: Array) -> Figure:
-    marks = [Line(ages, np.broadcast_to(used, ages.shape), label="Used")]
-    marks += [Line(ages, rate, label=name, dashed=True) for name, rate in curves.items()]
-    return Figure(
-        "Natural mortality by age", "Age (years)", "M (per year)", marks, y_range=(0, None)
-    )

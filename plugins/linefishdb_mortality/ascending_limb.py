@@ -1,0 +1,163 @@
+"""Selection from the left side of a length frequency."""
+
+from typing import Any
+
+import numpy as np
+
+from linefishdb.plugin import (
+    Array,
+    Bars,
+    Context,
+    Estimate,
+    Figure,
+    LengthFrequency,
+    Line,
+    Points,
+    Refusal,
+    Result,
+    Rule,
+    from_draws,
+    method,
+    ogive,
+)
+from linefishdb_mortality._draws import counted_draws, resampled_lengths
+from linefishdb_mortality._limb import ClassSettings
+from linefishdb_mortality._lines import FEWEST_POINTS, straight_line
+
+_MOST_STEPS = 200
+
+
+def cumulative_shares(counts: Array) -> Array:
+    """The running share of the fish from the first class with any to the modal one; else NaN."""
+    up_to_mode = np.arange(counts.shape[-1]) <= counts.argmax(axis=-1)[..., None]
+    running = np.cumsum(counts * up_to_mode, axis=-1)
+    return np.where(up_to_mode & (running > 0), running, np.nan) / running[..., -1:]
+
+
+def fit_ogives(length: Array, shares: Array) -> tuple[Array, Array]:
+    """The least-squares L50 and delta of every row at once; NaN where there is none.
+
+    The ogive is a line on the logit scale, so each Gauss-Newton step is a weighted regression.
+    """
+    used = np.isfinite(shares)
+    inner = np.clip(shares, 1e-6, 1 - 1e-6)
+    line = np.stack(straight_line(length, np.log(inner / (1 - inner)), inner * (1 - inner)))
+    stride, settled = np.ones(len(shares)), np.zeros(len(shares), bool)
+    active = np.flatnonzero(used.sum(axis=1) >= FEWEST_POINTS)
+    for _ in range(_MOST_STEPS):
+        now, seen = line[:, active], shares[active]
+        fitted = _on_line(length, now)
+        gradient = np.maximum(fitted * (1 - fitted), 1e-12)
+        step = np.stack(straight_line(length, (seen - fitted) / gradient, gradient**2))
+        tried = now + stride[active] * step
+        better = _squares(seen, _on_line(length, tried)) <= _squares(seen, fitted)
+        line[:, active] = np.where(better, tried, now)
+        settled[active] = (np.abs(tried - now) <= 1e-7 * np.abs(now)).all(axis=0)
+        stride[active] = np.where(better, 1, stride[active] / 2)
+        if not len(active := active[~settled[active]]):
+            break
+    intercept, slope = np.where(settled & (line[1] > 0), line, np.nan)
+    return -intercept / slope, 1 / slope
+
+
+def _on_line(length: Array, line: Array) -> Array:
+    return ogive(line[0][:, None] + line[1][:, None] * length, 0, 1)
+
+
+def _squares(seen: Array, fitted: Array) -> Array:
+    return np.where(np.isnan(seen), 0, (seen - fitted) ** 2).sum(axis=1)
+
+
+@method(
+    "selectivity.ascending_limb",
+    summary="Length at 50% selection, from the left side of the length frequency",
+    citation="Haupt 2018, eq. 18",
+    settings=ClassSettings,
+    reads=["lengths"],
+    estimates=[
+        "lc",
+        "lc_delta",
+        Estimate("modal_length", "mm", "Midpoint of the modal class"),
+        "n",
+    ],
+    assumptions=[
+        "The modal class is the first that is fully selected, and the running share of the fish "
+        "up to it stands for selection. It is a rule of thumb that takes no account of mortality, "
+        "and it moves with the class width.",
+        "Intervals come from resampling the fish, with the mode found afresh each time.",
+    ],
+    checked_against="SciPy's least squares on the same shares",
+    example="--stock slinger-mozambique",
+)
+def ascending_limb(context: Context, settings: ClassSettings) -> Result:
+    lengths = context.length_frequency(settings.bin_width)
+    length, counts = lengths.classes.midpoints, lengths.counts
+    shares, mode = cumulative_shares(counts), length[counts.argmax()]
+    used = np.isfinite(shares)
+    lc, delta = (value.item() for value in fit_ogives(length, shares[None]))
+    if not lc > 0:
+        raise Refusal(
+            f"The catch rises too abruptly to its mode at {mode:g} mm for an ogive to be fitted. "
+            f"That needs {FEWEST_POINTS} classes up to the mode, and there are {used.sum()}. Set "
+            "a smaller bin_width, or take selection as knife-edged by giving later methods "
+            f"--set lc={lengths.classes.lower[counts.argmax()]:g} --set lc_delta=0."
+        )
+    context.leave_out("fish longer than the modal class", counts[length > mode].sum())
+    _warn_of_rival_mode(context, length, counts)
+    resamples = cumulative_shares(resampled_lengths(context, lengths))
+    reached = np.isfinite(resamples).any(axis=0)
+    lcs, deltas = fit_ogives(length[reached], resamples[:, reached])
+    lcs = counted_draws(context, "ogive", lcs)
+    deltas = np.where(np.isnan(lcs), np.nan, deltas)
+    points = {
+        "length": length,
+        "count": counts,
+        "share": shares,
+        "fitted": ogive(length, lc, delta),
+    }
+    return Result(
+        {
+            "lc": from_draws(lc, lcs, settings.level),
+            "lc_delta": from_draws(delta, deltas, settings.level),
+            "modal_length": mode,
+            "n": counts[used].sum(),
+        },
+        tables={"points": {name: values[used] for name, values in points.items()}},
+        figures=[_figure(lengths, shares, lc, delta)],
+        draws={"lc": lcs, "lc_delta": deltas} if context.draws else {},
+    )
+
+
+def _warn_of_rival_mode(context: Context, length: Array, counts: Array) -> None:
+    """An earlier peak of half the mode's height, with a deep trough between the two."""
+    rising = counts[: counts.argmax()]
+    highest = np.maximum.accumulate(rising)
+    trough = (highest >= max(counts.max() / 2, 20)) & (rising < highest / 2)
+    if trough.any():
+        context.warn(
+            "two-modes",
+            f"The catch has an earlier peak at {length[rising[: trough.argmax()].argmax()]:g} mm. "
+            "If fish are fully selected there, the mode is a strong year class, and lc is too "
+            "high. Pool more years, or set a larger bin_width.",
+        )
+
+
+def _figure(lengths: LengthFrequency, shares: Any, lc: float, delta: float) -> Figure:
+    classes, used = lengths.classes, np.isfinite(shares)
+    heights, smooth = (
+        lengths.counts / lengths.counts.max(),
+        np.linspace(*classes.edges[[0, -1]], 200),
+    )
+    marks = [
+        Bars(
+            classes.midpoints,
+            heights,
+            width=classes.widths,
+            label="Catch, over its mode",
+            muted=True,
+        ),
+        Points(classes.midpoints[used], shares[used], label="Running share", colour=0),
+        Line(smooth, ogive(smooth, lc, delta), label="Ogive", colour=1),
+        Rule(x=lc, label=f"Lc = {lc:.0f} mm", colour=1),
+    ]
+    return Figure("Selection from the ascending limb", "Length (mm)", "Share selected", marks)

@@ -1,0 +1,179 @@
+"""Natural mortality by size, from the lengths of an unfished stock."""
+
+from typing import Any
+
+import numpy as np
+
+from linefishdb.plugin import (
+    Array,
+    Context,
+    Estimate,
+    Figure,
+    Fit,
+    LengthFrequency,
+    Line,
+    Points,
+    Refusal,
+    Result,
+    Value,
+    fit_least_squares,
+    fit_linear,
+    method,
+    ogive,
+    setting,
+)
+from linefishdb_mortality import _beyer, _limb
+from linefishdb_mortality._lines import straight_line
+
+_SEARCH_REACH = 3.0
+_FEWEST_TO_STRAIGHTEN = 5
+
+
+class SizeSpecificSettings(_limb.LimbSettings):
+    straight_line: bool = setting(
+        False, "Take m_inf from the L∞ that makes its catch curve straightest"
+    )
+
+
+@method(
+    "mortality.size_specific",
+    summary="Natural mortality that falls with size, M(L) = M∞·L∞/L, from an unfished stock",
+    citation=f"{_beyer.CITATION}, eq. 6, 9, 12 and 14",
+    settings=SizeSpecificSettings,
+    inputs=["linf", "k"],
+    reads=["lengths"],
+    estimates=[
+        "m_inf",
+        Estimate("m_inf_over_k", "", "M∞/K"),
+        Estimate("m_constant", "1/yr", "Natural mortality, if it is the same at all sizes"),
+        Estimate("m_constant_over_k", "", "The constant M over K"),
+        Estimate("m_inf_from_constant", "1/yr", "The M∞ that the constant M implies (eq. 12)"),
+        Estimate("linf_straight", "mm", "The L∞ that straightens the curve; no growth estimate"),
+        "lc",
+        "lc_delta",
+        Estimate("selection_rate", "1/mm", "Steepness of the selection ogive, 1/lc_delta"),
+        *_limb.SPAN,
+        "n",
+    ],
+    assumptions=[
+        "The stock is closed and unfished, and recruitment has been steady. On a fished stock, "
+        "these rates include F.",
+        "Fish of one age are of one length. Where they vary and M∞/K is above 3, the rates come "
+        "out too low: `straight_line` offsets that for M∞, and mortality.size_simulation sizes it.",
+        _limb.RULE,
+        "The ogive is fitted to the catch over that which the line predicts, from the first class "
+        "to the last one used. Intervals take growth as known, and the ogive's takes the line too.",
+    ],
+    checked_against="Simulated length frequencies with a known M∞, and the straight-line M∞ of "
+    "Beyer et al. 1999, section 3.4.2",
+    example="--stock sim-unfished",
+)
+def size_specific(context: Context, settings: SizeSpecificSettings) -> Result:
+    linf, k = context.input("linf"), context.input("k")
+    lengths = context.length_frequency(settings.bin_width)
+    classes, counts, level = lengths.classes, lengths.counts, settings.level
+    used = _limb.descending_limb(classes, counts, linf, settings)
+    _limb.require_points(classes, counts, linf, used)
+    points = {name: curve(classes, counts, linf) for name, curve in _beyer.CURVES.items()}
+    fits = {name: _fit(x[used], y[used]) for name, (x, y) in points.items()}
+    _limb.require_descent(classes, counts, linf, min(fit["ratio"] for fit in fits.values()))
+    _limb.account(context, lengths, linf, used)
+    estimates: dict[str, Any] = {}
+    if settings.straight_line:
+        fits["m_inf"] = _straightened(lengths, used)
+        estimates["linf_straight"] = fits["m_inf"].estimate("linf", level)
+        points["m_inf"] = _beyer.size_specific_curve(classes, counts, fits["m_inf"]["linf"])
+    for name, fit in fits.items():
+        estimates[name] = fit.derived(lambda found: k * found["ratio"], level)
+        estimates[f"{name}_over_k"] = fit.estimate("ratio", level)
+    span, m_inf = _limb.span(classes, used), k * fits["m_inf"]["ratio"]
+    scale = k * np.mean([*span.values()]) / linf
+    estimates["m_inf_from_constant"] = fits["m_constant"].derived(
+        lambda p: scale * p["ratio"], level
+    )
+
+    selected = _selected(lengths, points["m_inf"], used)
+    selection = _selection(context, classes.midpoints, selected, span["first_length"], level)
+    figures = [_beyer.catch_figure(name, points[name], used, k) for name in points]
+    figures += [
+        _ogive_figure(classes.midpoints, selected, selection),
+        _beyer.mortality_figure(m_inf, linf),
+    ]
+    table = {"length": classes.midpoints, "count": counts, "used": used, "selected": selected}
+    table["m"] = _beyer.mortality_at(classes.midpoints, m_inf, linf)
+    estimates |= selection | span | {"n": counts[used].sum()}
+    return Result(estimates, tables={"points": table}, figures=figures)
+
+
+def _fit(x: Array, y: Array) -> Fit:
+    """The line with 1 added to its slope, which makes that mortality over K."""
+    return fit_linear({"intercept": 1, "ratio": x}, y + x)
+
+
+def _straightened(lengths: LengthFrequency, used: Any) -> Fit:
+    """Eq. 9 with L∞ free, so that the slope's interval takes in the search for it."""
+
+    def points(linf: float) -> tuple[Array, Array]:
+        x, y = _beyer.size_specific_curve(lengths.classes, lengths.counts, linf)
+        return x[used], y[used]
+
+    def residuals(at: Any) -> Array:
+        x, y = points(at["linf"])
+        return y - at["intercept"] - (at["ratio"] - 1) * x
+
+    cure = "Widen the range with min_length and max_length, or leave straight_line off."
+    if used.sum() < _FEWEST_TO_STRAIGHTEN:
+        raise Refusal(
+            f"straight_line needs {_FEWEST_TO_STRAIGHTEN} classes to see a bend, and the range "
+            f"used has {used.sum()}. {cure}"
+        )
+    longest = lengths.classes.midpoints[used][-1]
+    low, high = 1.001 * longest, _SEARCH_REACH * longest
+    lines = {linf: _fit(*points(linf)) for linf in np.geomspace(low, high, 42)[1:-1]}
+    best = min(lines, key=lambda linf: lines[linf].objective)
+    fit = fit_least_squares(
+        residuals, [lines[best].parameters | {"linf": best}], {"linf": (low, high)}
+    )
+    if fit.at_bound or fit.undetermined or not fit.converged or fit["ratio"] <= 0:
+        raise Refusal(f"No L∞ from {low:.0f} to {high:.0f} mm straightens the catch curve. {cure}")
+    return fit
+
+
+def _selected(lengths: LengthFrequency, points: tuple[Array, Array], used: Any) -> Array:
+    """Eq. 14: the catch over that which the line predicts, up to the last class used."""
+    (x, y), classes = points, lengths.classes
+    intercept, slope = straight_line(x, y, used)
+    share = np.where(lengths.counts > 0, np.exp(y - intercept - slope * x), 0)
+    return np.where(classes.upper <= classes.upper[used][-1], share, np.nan)
+
+
+def _selection(
+    context: Context, length: Array, selected: Array, start: float, level: float
+) -> dict[str, Value]:
+    seen = np.isfinite(selected)
+    rising = length[seen & (length < start) & (selected > 0.01) & (selected < 0.99)]
+    if len(rising) >= 2:
+        fit = fit_least_squares(
+            lambda at: selected[seen] - ogive(length[seen], at["lc"], at["lc_delta"]),
+            [{"lc": lc, "lc_delta": np.ptp(rising) / 4} for lc in np.quantile(rising, [0.3, 0.9])],
+            {"lc": (length[0], length[seen][-1]), "lc_delta": (0.1, np.ptp(length))},
+        )
+        if fit.converged and not fit.at_bound and not fit.undetermined:
+            rate = fit.derived(lambda at: 1 / at["lc_delta"], level)
+            return {n: fit.estimate(n, level) for n in fit.parameters} | {"selection_rate": rate}
+    context.warn(
+        "no-ogive",
+        "The classes below the range used do not determine a selection ogive, so there is no lc. "
+        "A smaller bin_width may show its rise.",
+    )
+    return dict.fromkeys(("lc", "lc_delta", "selection_rate"), Value(None))
+
+
+def _ogive_figure(length: Array, selected: Array, selection: dict[str, Value]) -> Figure:
+    seen, lc = np.isfinite(selected), selection["lc"].value
+    marks: list[Any] = [Points(length[seen], selected[seen], label="Catch over predicted catch")]
+    if lc is not None:
+        smooth = np.linspace(length[0], length[seen][-1], 100)
+        fitted = ogive(smooth, lc, selection["lc_delta"].value)
+        marks.append(Line(smooth, fitted, label=f"Lc = {lc:.0f} mm"))
+    return Figure("Resultant selection", "Length (mm)", "Share selected", marks)

@@ -1,0 +1,66 @@
+"""Natural mortality borrowed from a species that meets the same predators."""
+
+import numpy as np
+
+from linefishdb.plugin import Array, Context, Estimate, Result, method, setting
+from linefishdb_mortality import _beyer
+from linefishdb_mortality._estimators import von_bertalanffy, whole_ages
+from linefishdb_mortality._uncertain_m import UncertainM, errors, lognormal
+
+
+class TransferSettings(UncertainM):
+    donor_m_inf: float = setting(..., "M∞ of the donor species", unit="1/yr", above=0)
+    donor_linf: float = setting(
+        ..., "L∞ of the donor species, in this stock's length type", unit="mm", above=0
+    )
+
+
+@method(
+    "mortality.size_transfer",
+    summary="Size-specific natural mortality, carried over from a species in the same habitat",
+    citation=f"{_beyer.CITATION}, section 3.5",
+    settings=TransferSettings,
+    inputs=["linf"],
+    optional_inputs=["k", "t0", "tmax"],
+    estimates=["m_inf", Estimate("m", "1/yr", "Mean of M over the ages from 1 to tmax")],
+    assumptions=[
+        "Fish of one length die at one rate in both species: M(L) = the donor's M∞·L∞ over L.",
+        "Where tmax is known, the table `m_at_age` has M at the length of each whole age.",
+        "The transfer is taken to be as uncertain as an empirical estimator of M.",
+    ],
+    checked_against="Silver kob in Beyer et al. 1999, section 3.5",
+    example="--stock kob --set donor_m_inf=0.29 --set donor_linf=700",
+)
+def size_transfer(context: Context, settings: TransferSettings) -> Result:
+    linf = context.input("linf")
+    m_inf = settings.donor_m_inf * settings.donor_linf / linf
+    if not 0.1 < settings.donor_linf / linf < 10:
+        context.warn(
+            "unlike-donor",
+            f"The donor's L∞, {settings.donor_linf:g} mm, is far from this stock's, {linf:.6g} mm. "
+            "Was it given in centimetres?",
+        )
+    rates, tables = {"m_inf": m_inf}, {}
+    if by_age := _by_age(context, m_inf):
+        rates["m"], tables["m_at_age"] = by_age["m"].mean(), by_age
+    error = errors(context, settings)
+    return Result(
+        {name: lognormal(rate, settings) for name, rate in rates.items()},
+        tables=tables,
+        figures=[_beyer.mortality_figure(m_inf, linf)],
+        draws={name: rate * error for name, rate in rates.items()},
+    )
+
+
+def _by_age(context: Context, m_inf: float) -> dict[str, Array] | None:
+    if context.lacks("tmax"):
+        return None
+    faults = [f"{name}: {reason}" for name in ("k", "t0") if (reason := context.lacks(name))]
+    if not faults:
+        linf, ages = context.input("linf"), whole_ages(context.input("tmax"))
+        length = von_bertalanffy(linf, context.input("k"), context.input("t0")).length(ages)
+        if len(ages) and np.all(length > 0):
+            return {"age": ages, "m": _beyer.mortality_at(length, m_inf, linf)}
+        faults = ["tmax and t0 leave no length at age 1"]
+    context.warn("no-m-at-age", f"There is no M by age ({'; '.join(faults)}).")
+    return None
