@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import Connection
 
+from linefishdb._history.staleness import Staleness
 from linefishdb._store.connection import Store
-from linefishdb._store.ledger import moment
+from linefishdb._store.ledger import When, moment
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,6 +31,12 @@ class Part:
         from linefishdb._methods.registry import load_registry
 
         return load_registry(self._folders, self._disabled)
+
+    @contextmanager
+    def _judging(self, as_of: When = None) -> Iterator[Staleness]:
+        """A reading connection, with the judge of what was stale at that moment."""
+        with self._store.read() as connection:
+            yield Staleness(connection, lambda: self._registry, moment(connection, as_of))
 
     @contextmanager
     def _writing_batches(self) -> Iterator[Connection]:

@@ -14,6 +14,7 @@ from linefishdb._api.maintaining import Maintaining
 from linefishdb._api.methods import Methods
 from linefishdb._api.records import Records
 from linefishdb._api.reporting import Reporting
+from linefishdb._api.reviewing import Reviewing
 from linefishdb._api.running import Running
 from linefishdb._methods.choice import plugin_choice
 from linefishdb._store.schema import Target, create_store, open_store
@@ -29,6 +30,7 @@ class Database(
     Running,
     Assessing,
     History,
+    Reviewing,
     Reporting,
     Maintaining,
 ):

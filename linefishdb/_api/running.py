@@ -1,7 +1,7 @@
 """Running methods, and reading their runs."""
 
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Unpack
 
 from linefishdb._api.base import Part, frame
@@ -42,7 +42,12 @@ class Running(Part):
         from linefishdb._runs.runner import succeeded
 
         request = _request(method, stock, set, use, parameters, draws, seed, filters)
-        return succeeded(self._runner(as_of).attempt(request, note))
+        run = succeeded(self._runner(as_of).attempt(request, note))
+        with self._judging(as_of) as judge:
+            for used in judge.uses(run.id):
+                if reasons := judge.reasons(used):
+                    log.warning(f"It uses run {used}, which is stale: {'; '.join(reasons)}.")
+        return run
 
     def sweep(
         self,
@@ -85,7 +90,7 @@ class Running(Part):
             return Runner(self._store, self._registry, moment(connection, as_of))
 
 
-def run_ids(runs: Runs) -> Sequence[int]:
+def run_ids(runs: Runs) -> list[int]:
     several = isinstance(runs, Iterable) and not isinstance(runs, str)
     return list(dict.fromkeys(map(run_id, runs if several else [runs])))  # type: ignore[arg-type,list-item]
 

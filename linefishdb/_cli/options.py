@@ -20,6 +20,7 @@ format_option = click.option(
     help="How to print.",
 )
 stock_option = click.option("--stock", help="A stock's code, species, common name or alias.")
+method_option = click.option("--method", help="This method, or a family such as growth.")
 as_of_option = click.option(
     "--as-of", metavar="BATCH_OR_DATE", help="As things stood after that batch or day."
 )

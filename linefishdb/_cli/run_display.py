@@ -86,6 +86,12 @@ def _print_provenance(run: Run) -> None:
     _print_section("Settings", settings)
     _print_section(f"Records, as of batch {run.as_of}", read_rows(run.reads))
     say(f"\nMade by {run.created_by} at {minute(run.created_at)} UTC, as of batch {run.as_of}.")
+    for entry in run.approvals:
+        act, why = (
+            "Approved" if entry["approved"] else "Withdrawn",
+            entry["reason"] or "no reason given",
+        )
+        say(f"{act} by {entry['by']} at {minute(entry['at'])} UTC: {why}")
     if run.method != PUBLISHED:
         draws = f", {run._request.draws:,} draws" * bool(run._request.draws)
         source = f", source {run.source_hash[:12]}" if run.source_hash else ""

@@ -13,9 +13,8 @@ from linefishdb._methods.curves import GROWTH_PARAMETERS, GrowthCurve, LengthWei
 from linefishdb._methods.declaration import Method, accepted_inputs
 from linefishdb._methods.draws import Array
 from linefishdb._methods.inputs import ORIGINS, VON_BERTALANFFY, Inputs
-from linefishdb._methods.notes import ReadCache
 from linefishdb._methods.reading import Reading
-from linefishdb._methods.reads import Read
+from linefishdb._methods.reads import Read, ReadCache
 from linefishdb._methods.suppliers import Found
 from linefishdb._quantities import QUANTITIES, Input
 from linefishdb._records.conversions import Conversion

@@ -3,20 +3,17 @@
 from typing import TYPE_CHECKING, Any
 
 from linefishdb._methods.inputs import Inputs
-from linefishdb._methods.reads import Fetched, Read, Scope
+from linefishdb._methods.reads import Fetched, Read, ReadCache
 from linefishdb._quantities import QUANTITIES
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# Reads that several runs of one assessment share.
-ReadCache = dict[tuple[Scope, Read], Fetched]
-
 
 class Notes:
     def __init__(self, inputs: Inputs, cache: ReadCache | None) -> None:
         self._inputs = inputs
-        self._cache = {} if cache is None else cache
+        self._cache = ReadCache() if cache is None else cache
         self._reads: dict[Read, Fetched] = {}
         self._warnings: list[dict[str, str]] = []
         self._left_out: dict[str, float] = {}

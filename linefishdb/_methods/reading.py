@@ -8,8 +8,9 @@ from linefishdb._errors import Refusal
 from linefishdb._methods import programme, tag_reads
 from linefishdb._methods.ages import consensus
 from linefishdb._methods.notes import Notes
-from linefishdb._methods.reads import Fetched, Read, fetch
+from linefishdb._methods.reads import Fetched, Read
 from linefishdb._records.kinds import KINDS
+from linefishdb._records.pairing import NO_RELEASE
 from linefishdb._text import listed, number, suggest
 
 if TYPE_CHECKING:
@@ -52,7 +53,11 @@ class Reading(Notes):
         The filters pick fish by their release. `area` comes from `coast_km` where it is blank.
         A recapture has `days` since its release and `leg_days` since it was last seen; the date,
         place and length of those events in `release_*` and `previous_*`; or else the reason why it
-        is `unmatched`. `released` is 1, 0 or NaN.
+        is `unmatched`. It is a `repeat` if the fish was recaptured before. `released` is 1, 0 or
+        NaN, and 1 for any fish that was seen again.
+
+        For totals, `countable` marks the recaptures that can be set against the releases: those
+        that are matched, and those that lack a match only for want of tag numbers.
         """
         from linefishdb._methods import frames
 
@@ -66,7 +71,12 @@ class Reading(Notes):
             events[f"{prefix}length"] = length
             for part in _DATE_PARTS:
                 events[prefix + part] = frames.date_part(events[f"{prefix}date"], part)
-        return self._present("tags", events[events["count"] > 0].reset_index(drop=True))
+        events = events[events["count"] > 0].reset_index(drop=True)
+        events["repeat"] = events["repeat"].astype(bool)
+        recapture, nameless = events["event"] == "recapture", events["tag"].isna()
+        in_totals = (events["unmatched"] == NO_RELEASE) & (nameless & ~recapture).any()
+        events["countable"] = recapture & (events["unmatched"].isna() | nameless | in_totals)
+        return self._present("tags", events)
 
     def recaptures(self, since: Literal["previous", "release"] = "previous") -> "pd.DataFrame":
         """Matched recaptures, with `start_*` columns and the `days` since that start.
@@ -83,7 +93,7 @@ class Reading(Notes):
             found = found.assign(days=found["leg_days"])
         other = "release_" if since == "previous" else "previous_"
         spare = [name for name in found.columns if name.startswith(other)]
-        found = found.drop(columns=["event", "unmatched", "leg_days", *spare])
+        found = found.drop(columns=["event", "unmatched", "countable", "leg_days", *spare])
         found = found.rename(columns=lambda name: name.replace(f"{since}_", "start_"))
         return self._present("tags", found.reset_index(drop=True), "matched recaptures")
 
@@ -111,10 +121,7 @@ class Reading(Notes):
 
     def _fetch(self, read: Read) -> Fetched:
         if read not in self._reads:
-            key = self._inputs.scope, read
-            if key not in self._cache:
-                self._cache[key] = fetch(self._inputs.connection, self._inputs.scope, read)
-            self._reads[read] = self._cache[key]
+            self._reads[read] = self._cache.fetch(self._inputs.connection, self._inputs.scope, read)
             self._left_out.update(self._reads[read].left_out)
         return self._reads[read]
 

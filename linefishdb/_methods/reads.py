@@ -21,6 +21,7 @@ from linefishdb._store.ledger import Moment, live
 Row = tuple[Any, ...]
 PUBLISHED = "published"  # the method of results from elsewhere
 STUDY = "study"  # the published results of one source and period
+_READS_KEPT = 12
 UNDATED = "not dated closely enough to place in the period"
 
 
@@ -75,6 +76,32 @@ def fetch(connection: Connection, scope: Scope, read: Read) -> Fetched:
     chosen = selection(connection, kind, scope.stock_id, filters, scope.moment.batch)
     rows = list(map(tuple, connection.execute(query.where(chosen)).all()))
     return sealed(rows, _undated(connection, scope, read))
+
+
+class ReadCache:
+    """The last few reads, which the runs of one assessment share."""
+
+    def __init__(self) -> None:
+        self._kept: dict[tuple[Scope, Read], Fetched] = {}
+
+    def fetch(self, connection: Connection, scope: Scope, read: Read) -> Fetched:
+        found = self._kept.pop((scope, read), None) or fetch(connection, scope, read)
+        self._kept[scope, read] = found
+        if len(self._kept) > _READS_KEPT:
+            del self._kept[next(iter(self._kept))]
+        return found
+
+
+def kinds_behind(read: str, by_area: bool) -> set[str]:
+    """The kinds of record on which a read's rows depend."""
+    kinds = {
+        STUDY: {"assessments"},
+        "readings": {"readings", "specimens"},
+        "tags": {"tags", "areas"},
+        "traits": {"stocks", "parameters", "conversions"},
+        "results": {"stocks", "assessments"},
+    }
+    return kinds.get(read, {read}) | ({"areas"} if by_area else set())
 
 
 def of_study(scope: Scope) -> ColumnElement[bool]:

@@ -5,19 +5,21 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 # Other processors and library versions end a search at a slightly different point.
-_TOLERANCE = 1e-6
+TOLERANCE = 1e-6
 _PARTS = ("value", "se", "lower", "upper")
 
 Estimates = Mapping[str, Mapping[str, Any]]
 
 
-def alike(first: Any, second: Any) -> bool:
+def alike(first: Any, second: Any, tolerance: float = TOLERANCE) -> bool:
     if isinstance(first, int | float) and isinstance(second, int | float):
-        return math.isclose(first, second, rel_tol=_TOLERANCE, abs_tol=1e-12)
+        return math.isclose(first, second, rel_tol=tolerance, abs_tol=tolerance**2)
     if isinstance(first, Mapping) and isinstance(second, Mapping):
-        return first.keys() == second.keys() and all(alike(first[n], second[n]) for n in first)
+        same_names = first.keys() == second.keys()
+        return same_names and all(alike(first[name], second[name], tolerance) for name in first)
     if isinstance(first, list) and isinstance(second, list):
-        return len(first) == len(second) and all(map(alike, first, second))
+        pairs = zip(first, second, strict=False)
+        return len(first) == len(second) and all(alike(*pair, tolerance) for pair in pairs)
     return bool(first == second)
 
 

@@ -19,8 +19,7 @@ from linefishdb._errors import LinefishError
 from linefishdb._methods.context import Context
 from linefishdb._methods.declaration import Method, Settings
 from linefishdb._methods.inputs import Inputs, used_runs
-from linefishdb._methods.notes import ReadCache
-from linefishdb._methods.reads import Fetched, Read, Scope
+from linefishdb._methods.reads import Fetched, Read, ReadCache, Scope
 from linefishdb._methods.registry import Plugin, Registry, describe
 from linefishdb._methods.suppliers import Found
 from linefishdb._records.stocks import Stocks

@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any
 
 from linefishdb._errors import LinefishError, RunFailed
-from linefishdb._methods.notes import ReadCache
+from linefishdb._methods.reads import ReadCache
 from linefishdb._methods.registry import Registry
 from linefishdb._runs.computing import compute
 from linefishdb._runs.request import Request, split_values
@@ -25,7 +25,7 @@ class Runner:
     store: Store
     registry: Registry
     moment: Moment
-    cache: ReadCache = field(default_factory=dict)
+    cache: ReadCache = field(default_factory=ReadCache)
 
     def attempt(self, request: Request, note: str | None = None, key: str | None = None) -> Run:
         """The stored run, failed or not. A renewal passes the `key` of the request it renews."""

@@ -12,6 +12,7 @@ from linefishdb._methods.result import Value
 from linefishdb._records.filters import FilterOptions, Filters
 from linefishdb._runs.request import Request
 from linefishdb._store import tables
+from linefishdb._store.ledger import Moment
 from linefishdb._text import suggest
 
 if TYPE_CHECKING:
@@ -29,6 +30,7 @@ class Run:
     revision: int
     error: str | None
     approved: bool
+    approvals: list[dict[str, Any]]  # each approval and withdrawal, with who, when and why
     settings: dict[str, Any]
     inputs: dict[str, dict[str, Any]]
     filters: dict[str, str]
@@ -60,6 +62,10 @@ class Run:
 
     def __repr__(self) -> str:
         return f"<Run {self.id}: {self.method} for {self.stock or 'all stocks'}, v{self.version}>"
+
+    @property
+    def _moment(self) -> Moment:
+        return Moment(self.as_of, self._row.as_of_approval)
 
     def estimate(self, name: str) -> Value:
         """One estimate, with its `value`, `se`, `lower` and `upper`."""
@@ -103,6 +109,7 @@ class Run:
             "failed": self.error is not None,
             "error": self.error,
             "approved": self.approved,
+            "approvals": self.approvals,
             "settings": self.settings,
             "inputs": self.inputs,
             "filters": {name.removeprefix("date_"): v for name, v in self.filters.items()},
@@ -147,9 +154,11 @@ def load_run(connection: Connection, number: int) -> Run:
     drawn = select(draws.c.name, draws.c.data).where(draws.c.run_id == number).order_by("name")
     copied = ("id", "stock", "method", "version", "revision", "error", "length_type", "seed")
     copied_too = ("source_hash", "note", "created_by", "created_at")
+    trail = approval_trail(connection, number)
     return Run(
         **{name: getattr(row, name) for name in (*copied, *copied_too)},
-        approved=is_approved(connection, number),
+        approved=bool(trail and trail[-1]["approved"]),
+        approvals=trail,
         filters=request.filters.given(),
         as_of=row.as_of_batch,
         _request=request,
@@ -183,7 +192,9 @@ def estimate_of(row: Any) -> dict[str, Any]:
     return found | ({"length_type": row.length_type} if row.length_type else {})
 
 
-def is_approved(connection: Connection, number: int) -> bool:
+def approval_trail(connection: Connection, number: int) -> list[dict[str, Any]]:
     table = tables.approval
-    query = select(table.c.approved).where(table.c.run_id == number).order_by(table.c.id.desc())
-    return bool(connection.scalar(query.limit(1)))
+    return [
+        {"approved": row.approved, "by": row.created_by, "at": row.created_at, "reason": row.reason}
+        for row in connection.execute(select(table).where(table.c.run_id == number).order_by("id"))
+    ]

@@ -57,3 +57,14 @@ def scope_text(filters: Mapping[str, Any]) -> str:
     period = period_text(filters.get("date_from"), filters.get("date_to"))
     others = [f"{n} {filters[n]}" for n in ("area", "sector", "sex", "source") if filters.get(n)]
     return ", ".join(filter(None, [period, *others]))
+
+
+def row_scope(row: Mapping[str, Any]) -> str:
+    """The limits of a row in a list of runs."""
+    return scope_text({**row, "date_from": row["from"], "date_to": row["to"]})
+
+
+def interval_text(estimate: Mapping[str, Any]) -> str:
+    ends = estimate["lower"], estimate["upper"]
+    words = ("no limit" if end is None else number(end) for end in ends)
+    return "" if ends == (None, None) else " to ".join(words)

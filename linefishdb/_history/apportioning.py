@@ -1,0 +1,113 @@
+"""Sharing a change in spr among its causes.
+
+The model is run on every mixture of the two runs' inputs. Each cause is credited with its mean
+effect over all orders of changing them (its Shapley value), so the shares add up to the change.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+from sqlalchemy import Connection
+
+from linefishdb._errors import DatabaseError, LinefishError
+from linefishdb._history.diffing import row
+from linefishdb._methods.causes import behind, cause_of
+from linefishdb._methods.draws import shapley
+from linefishdb._methods.reads import ReadCache
+from linefishdb._methods.registry import Registry
+from linefishdb._methods.suppliers import Found
+from linefishdb._runs.comparing import alike
+from linefishdb._runs.computing import compute
+from linefishdb._runs.stored import Run
+
+_MODEL, _RECORDS = "model and settings", "records"
+_ALWAYS = ("growth", "M", "Z", "selectivity")
+_UNUSED: Found = {"value": None, "origin": "missing", "reason": "that run did without it"}
+
+
+def apportion(
+    connection: Connection, registry: Registry, first: Run, second: Run
+) -> list[dict[str, Any]]:
+    """A row for each cause, or one that says why the change cannot be shared out."""
+    mixer = _Mixer(connection, registry, (first, second))
+    try:
+        for run, changed in ((first, frozenset[str]()), (second, frozenset(mixer.causes))):
+            if not alike(mixer.spr(changed), run["spr"]):
+                raise LinefishError(
+                    f"Run {run.id} no longer gives its spr: see `linefishdb verify`."
+                )
+        shares = shapley(mixer.causes, mixer.spr)
+    except DatabaseError:
+        raise
+    except LinefishError as refusal:
+        return [row("causes", second.method, "not apportioned", None, None, str(refusal))]
+    usual = ["F" if cause == "Z" and not mixer.rates else cause for cause in _ALWAYS]
+    return [
+        row("causes", second.method, cause, None, None) | {"change": shares.get(cause, 0.0)}
+        for cause in dict.fromkeys([*usual, *shares])
+    ]
+
+
+class _Mixer:
+    def __init__(self, connection: Connection, registry: Registry, runs: tuple[Run, Run]) -> None:
+        self._connection, self._registry, self._runs = connection, registry, runs
+        self._cache = ReadCache()
+        self.rates = self._rates()
+        self._names = [
+            name
+            for name in {**runs[0].inputs, **runs[1].inputs}
+            if not (name == "f" and self.rates)
+        ]
+        self.causes = self._causes()
+
+    def spr(self, changed: frozenset[str]) -> float:
+        """With these causes as in the second run, and the others as in the first."""
+        model, records = self._runs[_MODEL in changed], self._runs[_RECORDS in changed]
+        fixed = {name: self._found(name, cause_of(name) in changed) for name in self._names}
+        if self.rates:
+            f = max(self.rates["Z"]["Z" in changed] - self.rates["M"]["M" in changed], 0.0)
+            fixed["f"] = self._runs["Z" in changed].inputs["f"] | {"value": f}
+        request = replace(
+            records._request, method=model.method, values=model.settings, use=(), draws=0
+        )
+        outcome = compute(
+            self._connection,
+            self._registry,
+            request,
+            records._moment,
+            cache=self._cache,
+            fixed=fixed,
+        )
+        spr = outcome.estimates.get("spr", {}).get("value")
+        if spr is None:
+            raise LinefishError(f"A mixture of their inputs has no spr. {outcome.error or ''}")
+        return float(spr)
+
+    def _found(self, name: str, second: bool) -> Found:
+        other = self._runs[not second].inputs.get(name, _UNUSED)
+        shared = name.startswith("conversion:") or other["origin"] == "default"
+        return self._runs[second].inputs.get(name, other if shared else _UNUSED)
+
+    def _rates(self) -> dict[str, list[float]]:
+        """Each run's Z, and the M that was taken from it, where both runs' F came about so."""
+        rates: dict[str, list[float]] = {"Z": [], "M": []}
+        for run in self._runs:
+            f = run.inputs.get("f", _UNUSED)
+            if not (inputs := behind(self._connection, "f", f)):
+                return {}
+            rates["Z"].append(inputs["z"]["value"])
+            rates["M"].append(inputs["z"]["value"] - f["value"])
+        return rates
+
+    def _causes(self) -> list[str]:
+        first, second = self._runs
+        differs = {cause: not alike(*rates, 1e-12) for cause, rates in self.rates.items()}
+        for name in self._names:
+            was, now = (self._found(name, side) for side in (False, True))
+            # What the user named can win over what was merely at hand.
+            named = [found["origin"] in ("set", "use") for found in (was, now)]
+            if was["value"] != now["value"] or named[0] != named[1]:
+                differs[cause_of(name)] = True
+        differs[_MODEL] = (first.method, first.settings) != (second.method, second.settings)
+        differs[_RECORDS] = (first.stock, first.reads) != (second.stock, second.reads)
+        return [cause for cause in differs if differs[cause]]

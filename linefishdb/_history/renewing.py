@@ -1,0 +1,98 @@
+"""Renewing stale runs, each after the runs that it uses."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+from linefishdb._errors import DatabaseError, LinefishError, Refusal
+from linefishdb._history.assessments import carry_over
+from linefishdb._history.listing import about
+from linefishdb._history.staleness import Staleness
+from linefishdb._methods.inputs import used_runs
+from linefishdb._methods.reads import PUBLISHED
+from linefishdb._runs.stored import Run, load_run
+
+if TYPE_CHECKING:
+    from linefishdb._runs.runner import Runner
+
+
+@dataclass
+class Step:
+    run: Run
+    # The question of each run that it names, and of each stale approved run that it would pick up.
+    named: list[str]
+    approved: dict[int, str]
+
+
+@dataclass
+class Plan:
+    steps: dict[str, Step] = field(default_factory=dict)  # by question, in order
+    standing: dict[str, int] = field(default_factory=dict)  # the run that answers each question
+
+
+def plan_renewal(judge: Staleness, numbers: Iterable[int]) -> Plan:
+    plan = Plan()
+    for number in numbers:
+        _include(plan, judge, number)
+    return plan
+
+
+def _include(plan: Plan, judge: Staleness, number: int) -> str:
+    row = judge.row(number)
+    question: str = row.request_key
+    if question in plan.steps or question in plan.standing:
+        return question
+    if renewal := judge.renewal(number):
+        plan.standing[question] = renewal
+        return question
+    run = load_run(judge.connection, number)
+    named = [_include(plan, judge, used) for used in run._request.use]
+    picked_up: list[int] = []
+    # An input in doubt is left for the run itself to refuse.
+    with suppress(Refusal):
+        picked_up = [n for n in used_runs(judge.inputs_now(row)) if n not in run._request.use]
+    # A later run may rest on this one, so only earlier ones are followed.
+    stale = [used for used in picked_up if judge.reasons(used)]
+    approved = {
+        n: _include(plan, judge, n) if n < number else judge.row(n).request_key for n in stale
+    }
+    plan.steps[question] = Step(run, named, approved)
+    return question
+
+
+def renew(runner: "Runner", plan: Plan, note: str | None) -> Iterator[dict[str, Any]]:
+    """A row for each step, whose `result` is renewed, waiting or failed."""
+    renewed = {}
+    for question, step in plan.steps.items():
+        result, new, detail = _renew(runner, plan, question, step, note)
+        if new and result == "renewed":
+            plan.standing[question] = renewed[question] = new.id
+        row = about(step.run._row) | {"run": new and new.id, "version": new and new.version}
+        yield {"stale_run": step.run.id, **row, "result": result, "detail": detail}
+    if renewed:
+        with runner.store.write() as connection:
+            carry_over(connection, renewed, plan.standing, runner.moment)
+
+
+def _renew(
+    runner: "Runner", plan: Plan, question: str, step: Step, note: str | None
+) -> tuple[str, Run | None, str]:
+    request = step.run._request
+    if request.method == PUBLISHED:
+        return "failed", None, "Its published figures were retracted."
+    for used, asked in step.approved.items():
+        renewal = plan.standing.get(asked)
+        cure = f"Approve its renewal, run {renewal}" if renewal else "Renew it or withdraw it"
+        return "waiting", None, f"It rests on approved run {used}, now stale. {cure}; then rerun."
+    for used, asked in zip(request.use, step.named, strict=True):
+        if asked not in plan.standing:
+            return "waiting", None, f"It uses run {used}, which was not renewed."
+    request = replace(request, use=tuple(sorted({plan.standing[asked] for asked in step.named})))
+    try:
+        new = runner.attempt(request, note or f"Renews run {step.run.id}.", question)
+    except DatabaseError:
+        raise
+    except LinefishError as refusal:
+        return "failed", None, str(refusal)
+    return ("failed", new, new.error) if new.error is not None else ("renewed", new, "")

@@ -1,0 +1,107 @@
+"""The run that stands for each stock's status."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from sqlalchemy import Select, select
+
+from linefishdb._history.listing import made_by, runs_until
+from linefishdb._history.staleness import Staleness
+from linefishdb._methods.reads import PUBLISHED
+from linefishdb._methods.suppliers import approvals
+from linefishdb._records.stocks import Stocks
+from linefishdb._runs.stored import stored_estimates
+from linefishdb._store.tables import assessment, run, run_detail, run_estimate
+
+_NOTHING = dict.fromkeys(
+    (
+        *("status", "spr", "lower", "upper", "from", "to", "area", "sector", "sex", "basis"),
+        *("source", "run", "method", "approved", "stale", "newer_run", "at"),
+    )
+)
+# How far back to look for the latest period.
+_RECENT = 200
+
+
+def statuses(judge: Staleness, stock: str | None = None) -> Iterator[dict[str, Any]]:
+    """A row a stock, from an approved run, else an assessment, else any run, else a paper."""
+    stocks = Stocks(judge.connection, judge.until.batch)
+    choice = _Choice(judge)
+    for found in stocks if stock is None else [stocks.find(stock)]:
+        yield {"stock": found.code, **_NOTHING, **choice.status(found.id)}
+
+
+def gives_spr() -> Any:
+    own = run_estimate.c.run_id == run.c.id, run_estimate.c.name == "spr"
+    return select(run_estimate.c.run_id).where(*own, run_estimate.c.value.is_not(None)).exists()
+
+
+class _Choice:
+    def __init__(self, judge: Staleness) -> None:
+        self._judge, self._connection = judge, judge.connection
+        runs = runs_until(self._connection, judge.until).where(gives_spr())
+        standing = approvals(judge.until).subquery()
+        approved = runs.join(standing, standing.c.run_id == run.c.id).order_by(standing.c.id.desc())
+        assessed = runs.join(assessment).where(*made_by(self._connection, assessment, judge.until))
+        self._approved = self._by_stock(approved)
+        self._assessed = self._by_stock(assessed.order_by(assessment.c.id.desc()))
+        self._published = self._by_stock(runs.where(run.c.method == PUBLISHED))
+        self._computed = runs.where(run.c.method != PUBLISHED).order_by(run.c.id.desc())
+
+    def status(self, stock: int) -> dict[str, Any]:
+        judge = self._judge
+        approved = _latest_period(self._approved.get(stock, []))
+        basis, latest = "assessment", _latest_period(self._assessed.get(stock, []))
+        if latest is None:
+            query = self._computed.where(run.c.stock_id == stock).limit(_RECENT)
+            basis, latest = "run", _latest_period(self._connection.execute(query).all())
+        if approved is not None:
+            renewal = judge.renewal(approved.id)
+            newer = max(renewal or 0, latest.id if latest and basis == "assessment" else 0)
+            return self._row(approved, "approved") | {
+                "newer_run": newer if newer > approved.id else None
+            }
+        if latest is not None:
+            return self._row(judge.row(judge.renewal(latest.id) or latest.id), basis)
+        papers = [row for row in self._published.get(stock, []) if not judge.reasons(row.id)]
+        return self._row(max(papers, key=self._publication), "published") if papers else {}
+
+    def _row(self, row: Any, basis: str) -> dict[str, Any]:
+        estimates = stored_estimates(self._connection, row.id)
+        return {
+            "status": estimates.get("status", {}).get("value"),
+            "spr": estimates["spr"]["value"],
+            "lower": estimates["spr"]["lower"],
+            "upper": estimates["spr"]["upper"],
+            "from": row.date_from,
+            "to": row.date_to,
+            **{name: getattr(row, name) for name in ("area", "sector", "sex", "source", "method")},
+            "basis": basis,
+            "run": row.id,
+            "approved": basis == "approved",
+            "stale": bool(self._judge.reasons(row.id)),
+            "at": row.created_at,
+        }
+
+    def _publication(self, row: Any) -> tuple[str, str, int]:
+        query = select(run_detail.c.settings).where(run_detail.c.run_id == row.id)
+        assessed = json.loads(self._connection.execute(query).scalar_one())["assessed"]
+        return row.date_to or assessed or "", assessed or "", -row.id
+
+    def _by_stock(self, query: Select[Any]) -> dict[int, list[Any]]:
+        found: dict[int, list[Any]] = {}
+        for row in self._connection.execute(query):
+            found.setdefault(row.stock_id, []).append(row)
+        return found
+
+
+def _latest_period(rows: Any) -> Any:
+    """Of rows, newest first: the first, or if that has a period, the first of the latest period.
+
+    A result for the whole stock beats one for a sex, an area or a sector.
+    """
+    rows = [row for row in rows if not (row.sex or row.area or row.sector)] or rows
+    if not rows or rows[0].date_to is None:
+        return rows[0] if rows else None
+    return max(rows, key=lambda row: row.date_to or "")
