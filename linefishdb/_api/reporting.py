@@ -9,7 +9,7 @@ from linefishdb._api.base import Part
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from linefishdb._runs.run import Run
+    from linefishdb._runs.stored import Run
 
 
 class Reporting(Part):

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 from matplotlib.figure import Figure
 
 from linefishdb._errors import LinefishError
+from linefishdb._records.filters import flag
 from linefishdb._reports.drawing import FORMATS, draw_page, encoded
 from linefishdb._text import listed
 
 if TYPE_CHECKING:
-    from linefishdb._runs.run import Run
+    from linefishdb._runs.stored import Run
 
 
 def run_page(run: "Run", number: int | None) -> Figure:
@@ -27,8 +28,9 @@ def run_page(run: "Run", number: int | None) -> Figure:
                 f"Run {run.id} has no figure {number}. Choose {listed(titles, 'or')}."
             )
         figures = [figures[number - 1]]
-    footer = run.stock or "all stocks", run.method, f"run {run.id}", f"version {run.version}"
-    return draw_page(figures, " · ".join(footer))
+    filters = (f"{flag(name)} {value}" for name, value in run.filters.items())
+    whose = " ".join([run.stock or "all stocks", *filters])
+    return draw_page(figures, f"{whose} · {run.method} · run {run.id} · version {run.version}")
 
 
 def save_page(page: Figure, path: Path, overwrite: bool) -> None:
