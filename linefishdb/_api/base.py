@@ -1,6 +1,6 @@
 """What the parts of `Database` share."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -10,12 +10,15 @@ from sqlalchemy import Connection
 
 from linefishdb._history.staleness import Staleness
 from linefishdb._store.connection import Store
-from linefishdb._store.ledger import When, moment
+from linefishdb._store.ledger import Moment, When, moment
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from linefishdb._methods.registry import Registry
+
+# Called now and then with how much is done, and the total.
+Progress = Callable[[float, float], None] | None
 
 
 class Part:
@@ -33,10 +36,11 @@ class Part:
         return load_registry(self._folders, self._disabled)
 
     @contextmanager
-    def _judging(self, as_of: When = None) -> Iterator[Staleness]:
+    def _judging(self, as_of: When | Moment = None) -> Iterator[Staleness]:
         """A reading connection, with the judge of what was stale at that moment."""
         with self._store.read() as connection:
-            yield Staleness(connection, lambda: self._registry, moment(connection, as_of))
+            until = as_of if isinstance(as_of, Moment) else moment(connection, as_of)
+            yield Staleness(connection, lambda: self._registry, until)
 
     @contextmanager
     def _writing_batches(self) -> Iterator[Connection]:

@@ -1,12 +1,12 @@
 """Approving runs, and keeping them up to date."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import Connection
 
-from linefishdb._api.base import Part, frame
+from linefishdb._api.base import Part, Progress, frame
 from linefishdb._api.running import Runs, run_ids
 from linefishdb._errors import LinefishError
 from linefishdb._history.approving import note_approval
@@ -20,8 +20,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 log = logging.getLogger("linefishdb")
-
-Progress = Callable[[float, float], None] | None
 
 
 class Reviewing(Part):

@@ -1,6 +1,5 @@
 """status, history, lineage and diff."""
 
-from itertools import islice
 from typing import Any
 
 import click
@@ -10,10 +9,9 @@ from linefishdb._cli.invocation import Invocation, pass_invocation
 from linefishdb._cli.output import cell, minute, print_json, print_rows, print_table, say, tell
 from linefishdb._history.listing import Search
 from linefishdb._records.filters import Filters
-from linefishdb._runs.wording import interval_text, row_scope
+from linefishdb._runs.wording import headline, interval_text, row_scope
 from linefishdb._text import number
 
-_HEADLINE = 3
 _PARTS = {
     "estimates": "Estimates",
     "causes": "What moved spr",
@@ -101,9 +99,7 @@ def _history_line(row: dict[str, Any], named: list[str]) -> dict[str, Any]:
     for name in named:
         line |= {name: estimates[name]["value"], f"{name} interval": interval_text(estimates[name])}
     if not named:
-        values = {name: cell(found["value"]) for name, found in estimates.items()}
-        short = (name for name in sorted(values, key="spr".__ne__) if 0 < len(values[name]) < 25)
-        line["result"] = {name: values[name] for name in islice(short, _HEADLINE)}
+        line["result"] = headline(estimates)
     state = [name for name in ("approved", "failed", "retracted") if row[name]]
     return line | {"state": state, "at": minute(row["at"]), "note": row["note"]}
 

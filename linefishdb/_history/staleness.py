@@ -198,4 +198,4 @@ class Staleness:
     def _last_approvals(self) -> dict[int | None, int]:
         query = select(run.c.stock_id, func.max(approval.c.id)).join_from(approval, run)
         query = query.where(approval.c.id <= self.until.approval).group_by(run.c.stock_id)
-        return {stock: last for stock, last in self.connection.execute(query).all()}
+        return dict(self.connection.execute(query).all())

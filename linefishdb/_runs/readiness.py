@@ -1,21 +1,26 @@
-"""Whether a stock has the records and inputs that a method declares."""
+"""Whether a stock has the records and inputs that a method needs."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import cache
+from typing import get_args
 
 from sqlalchemy import Connection, select
 
 from linefishdb._errors import DatabaseError, LinefishError, Refusal
-from linefishdb._methods.declaration import Method
+from linefishdb._methods.declaration import Dataset, Method
 from linefishdb._methods.inputs import Inputs
 from linefishdb._methods.reads import Scope
 from linefishdb._methods.registry import Registry
-from linefishdb._quantities import Input
+from linefishdb._methods.suppliers import Found
+from linefishdb._quantities import QUANTITIES, Input
 from linefishdb._records.filters import Filters, selection
-from linefishdb._records.kinds import KINDS
+from linefishdb._records.kinds import KINDS, Kind
 from linefishdb._runs.computing import compute
 from linefishdb._runs.request import Request
 from linefishdb._store.ledger import Moment
+from linefishdb._text import listed, suggest
+
+_DATASETS = get_args(Dataset)
 
 
 def obstacle(
@@ -31,20 +36,31 @@ def obstacle(
 
 
 class Holdings:
+    """A need is a shared input ("tmax"), records ("lengths"), or a column ("specimens.mature")."""
+
     def __init__(self, connection: Connection, scope: Scope, parameters: str | None = None) -> None:
-        self._connection, self._scope = connection, scope
+        self._connection, self._scope, self.filters = connection, scope, scope.filters
         self._inputs = Inputs(connection, scope, parameters=parameters)
-        self.has_records = cache(self._has_records)
+        self._has_records = cache(self._find_records)
 
-    def lacks(self, method: Method, supplied: Collection[str] = ()) -> list[str]:
-        """The kinds of record, and the inputs other than those `supplied`, that are missing."""
-        inputs = [found for found in method.inputs if found.name not in supplied]
-        return [
-            *(name for name in method.reads if not self.has_records(name)),
-            *(found.name for found in inputs if not self.has_input(found)),
-        ]
+    def lacks(
+        self, method: Method, supplied: Collection[str] = (), needs: Sequence[str] = ()
+    ) -> list[str]:
+        """What is missing of the method's own needs and of these, beside the inputs `supplied`."""
+        records = [need for need in (*method.reads, *needs) if need not in QUANTITIES]
+        inputs = [*method.inputs, *(QUANTITIES[need] for need in needs if need in QUANTITIES)]
+        missing = [need for need in records if not self._has_records(need)]
+        if "ages" in missing or any(need.startswith("specimens.") for need in missing):
+            missing = [need for need in missing if need != "specimens"]
+        missing += [q.name for q in inputs if q.name not in supplied and not self._has_input(q)]
+        return list(dict.fromkeys(map(need_text, missing)))
 
-    def has_input(self, quantity: Input) -> bool:
+    def input(self, name: str) -> Found | None:
+        """A shared input that something other than a default supplies."""
+        found = self._inputs.resolve(QUANTITIES[name]) if name in QUANTITIES else None
+        return found if found and found["origin"] not in ("default", "missing") else None
+
+    def _has_input(self, quantity: Input) -> bool:
         self._inputs.resolved.pop(quantity.name, None)
         try:
             return self._inputs.resolve(quantity)["value"] is not None
@@ -52,16 +68,36 @@ class Holdings:
             # There are several values, and the run will say how to pick one.
             return True
 
-    def _has_records(self, name: str) -> bool:
-        kind = KINDS[{"ages": "specimens", "recaptures": "tags"}.get(name, name)]
+    def _find_records(self, need: str) -> bool:
+        name, _, field = need.partition(".")
+        kind, scope = _kind(name), self._scope
         # Filters pick tagged fish by their release, which a recapture's row does not hold.
-        filters = Filters() if name == "recaptures" else self._scope.filters
-        chosen = selection(
-            self._connection, kind, self._scope.stock_id, filters, self._scope.moment.batch
-        )
-        query = select(kind.table.c.id).where(chosen).limit(1)
-        if name == "ages" and not self.has_records("readings"):
-            query = query.where(kind.table.c.age.is_not(None))
+        filters = Filters() if name == "recaptures" else scope.filters
+        terms = [selection(self._connection, kind, scope.stock_id, filters, scope.moment.batch)]
+        if name == "ages" and not self._has_records("readings"):
+            terms.append(kind.table.c.age.is_not(None))
         if name == "recaptures":
-            query = query.where(kind.table.c.event == "recapture")
-        return self._connection.scalar(query) is not None
+            terms.append(kind.table.c.event == "recapture")
+        if field:
+            column = kind.column(field)
+            terms.append(column != "U" if field == "sex" else column.is_not(None))
+        return self._connection.scalar(select(kind.table.c.id).where(*terms).limit(1)) is not None
+
+
+def check_need(need: str) -> None:
+    name, _, field = need.partition(".")
+    if need in QUANTITIES or (name in _DATASETS and field in ("", *_kind(name).fields)):
+        return
+    raise LinefishError(
+        f"{need!r} is not a shared input, nor one of {listed(_DATASETS, 'or')}, nor a column of "
+        f"those, such as specimens.mature.{suggest(need, [*QUANTITIES, *_DATASETS])}"
+    )
+
+
+def need_text(need: str) -> str:
+    name, _, field = need.partition(".")
+    return f"{name} with `{field}`" if field else name
+
+
+def _kind(dataset: str) -> Kind:
+    return KINDS[{"ages": "specimens", "recaptures": "tags"}.get(dataset, dataset)]

@@ -68,3 +68,10 @@ def interval_text(estimate: Mapping[str, Any]) -> str:
     ends = estimate["lower"], estimate["upper"]
     words = ("no limit" if end is None else number(end) for end in ends)
     return "" if ends == (None, None) else " to ".join(words)
+
+
+def headline(estimates: Mapping[str, Mapping[str, Any]], most: int = 3) -> dict[str, Any]:
+    """A run's first few estimates, with spr at their head."""
+    values = {name: estimates[name]["value"] for name in sorted(estimates, key="spr".__ne__)}
+    short = [name for name, value in values.items() if value is not None and len(str(value)) < 25]
+    return {name: values[name] for name in [n for n in short if n != "growth_model"][:most]}

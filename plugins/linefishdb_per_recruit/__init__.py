@@ -1,4 +1,6 @@
-"""Per-recruit models and management advice."""
+"""Per-recruit models and management advice, and the recipes that lead to them."""
+
+from pathlib import Path
 
 from linefishdb.plugin import Method, hookimpl, methods_in
 
@@ -6,3 +8,8 @@ from linefishdb.plugin import Method, hookimpl, methods_in
 @hookimpl
 def linefishdb_methods() -> list[Method]:
     return methods_in(__name__)
+
+
+@hookimpl
+def linefishdb_recipes() -> list[Path]:
+    return sorted(Path(__file__).with_name("recipes").glob("*.toml"))

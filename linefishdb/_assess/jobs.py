@@ -1,0 +1,61 @@
+"""Assessing several stocks at once, each in a process of its own."""
+
+import logging
+import signal
+from collections.abc import Iterator, Sequence
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from contextlib import closing
+from functools import cache
+from multiprocessing import get_context
+from pathlib import Path
+
+from linefishdb._assess.order import Order
+from linefishdb._assess.stock import Assessed, assess_stock
+from linefishdb._methods.registry import Registry, load_registry
+from linefishdb._records.stocks import Stock
+from linefishdb._store.connection import Store
+from linefishdb._store.location import Location
+
+Plugins = tuple[tuple[Path, ...], tuple[str, ...]]  # folders, and names to leave out
+
+_DIED = (
+    "A process of --jobs ended early, perhaps for lack of memory. Try fewer jobs. In a Python "
+    'script, call assess under `if __name__ == "__main__":`.'
+)
+
+
+def in_parallel(
+    location: Location, plugins: Plugins, order: Order, stocks: Sequence[Stock], jobs: int
+) -> Iterator[list[Assessed]]:
+    """Each stock's results, in order."""
+    # Spawned everywhere, as Windows must, so that no connection is shared.
+    pool = ProcessPoolExecutor(min(jobs, len(stocks), 61), get_context("spawn"), _prepare)
+    try:
+        work = [pool.submit(_assess, location, plugins, order, stock) for stock in stocks]
+        for stock, future in zip(stocks, work, strict=True):
+            try:
+                yield future.result()
+            except BrokenExecutor:
+                yield [Assessed(stock.code, period, error=_DIED) for period in order.periods]
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _prepare() -> None:
+    # Ctrl+C ends a worker at once and in silence; its transaction is then rolled back.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def _assess(location: Location, plugins: Plugins, order: Order, stock: Stock) -> list[Assessed]:
+    with closing(Store(location)) as store:
+        return assess_stock(store, _registry(plugins), order, stock)
+
+
+@cache
+def _registry(plugins: Plugins) -> Registry:
+    # The first process has already named any broken plugin.
+    logging.disable(logging.WARNING)
+    try:
+        return load_registry(*plugins)
+    finally:
+        logging.disable(logging.NOTSET)

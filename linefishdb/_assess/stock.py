@@ -1,0 +1,110 @@
+"""Assessing one stock, in each period."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from linefishdb._assess.order import Order
+from linefishdb._assess.planning import Plan, Planner
+from linefishdb._errors import DatabaseError, LinefishError
+from linefishdb._history.assessments import note_assessment
+from linefishdb._methods.reads import Scope
+from linefishdb._methods.registry import Registry
+from linefishdb._records.filters import Filters
+from linefishdb._records.stocks import Stock
+from linefishdb._runs.request import Request, split_values
+from linefishdb._runs.runner import Runner, succeeded
+from linefishdb._runs.stored import Run
+from linefishdb._store.connection import Store
+
+
+@dataclass
+class Assessed:
+    stock: str
+    filters: Filters
+    recipe: str | None = None
+    why: str | None = None
+    runs: dict[str, Run] = field(default_factory=dict)
+    skipped: dict[str, str] = field(default_factory=dict)
+    error: str | None = None
+
+    @property
+    def answer(self) -> Run | None:
+        """The last run that gives spr, or else the last."""
+        sound = [run for run in self.runs.values() if run.error is None]
+        answers = [run for run in sound if "spr" in run] or sound
+        return answers[-1] if answers and self.error is None else None
+
+    def row(self) -> dict[str, Any]:
+        answer = self.answer
+        estimates = answer._estimates if answer else {}
+        spr = estimates.get("spr", {})
+        # Later steps have the last word, and the answer's own inputs the very last.
+        parts = [part for run in self.runs.values() for part in (run._estimates, run.inputs)]
+        rates = {n: part[n]["value"] for part in parts for n in "mzf" if n in part and answer}
+        codes = (warning["code"] for run in self.runs.values() for warning in run.warnings)
+        return {
+            "stock": self.stock,
+            "from": self.filters.date_from,
+            "to": self.filters.date_to,
+            "recipe": self.recipe,
+            "run": answer and answer.id,
+            "status": estimates.get("status", {}).get("value"),
+            "spr": spr.get("value"),
+            "lower": spr.get("lower"),
+            "upper": spr.get("upper"),
+            **{name: rates.get(name) for name in "mzf"},
+            "why": self.why,
+            "steps": {name: run.id for name, run in self.runs.items()},
+            "warnings": list(dict.fromkeys(codes)),
+            "error": self.error,
+        }
+
+
+def assess_stock(store: Store, registry: Registry, order: Order, stock: Stock) -> list[Assessed]:
+    runner, made = Runner(store, registry, order.moment), dict[str, Run]()
+    results = [Assessed(stock.code, filters) for filters in order.periods]
+    for result in results:
+        try:
+            plan = _plan(runner, order, stock, result)
+            _carry_out(runner, order, plan, result, made)
+        except DatabaseError:
+            raise
+        except LinefishError as refusal:
+            result.error = str(refusal)
+    return results
+
+
+def _plan(runner: Runner, order: Order, stock: Stock, result: Assessed) -> Plan:
+    scope = Scope(stock, result.filters, order.moment)
+    with runner.store.read() as connection:
+        planner = Planner(connection, runner.registry, scope, order.values, order.parameters)
+        if order.recipe:
+            plan, result.why = planner.plan(order.recipe), "it was asked for"
+        else:
+            plan, result.why = planner.choose(order.candidates)
+    result.recipe, result.skipped = plan.recipe.name, plan.skipped
+    for step, values, _ in plan.steps:
+        split_values(runner.registry.method(step.method), values)
+    return plan
+
+
+def _carry_out(
+    runner: Runner, order: Order, plan: Plan, result: Assessed, made: dict[str, Run]
+) -> None:
+    for step, values, filters in plan.steps:
+        feeding = [result.runs[name] for name in step.use if name in result.runs]
+        use = tuple(sorted({run.id for run in feeding if run.error is None}))
+        sampling = order.parameters, order.seed, order.draws
+        request = Request(step.method, result.stock, values, use, filters, *sampling)
+        # A step over all years serves every period.
+        if repr(request) not in made:
+            made[repr(request)] = runner.attempt(request, order.note)
+        result.runs[step.label] = made[repr(request)]
+        if not step.optional:
+            succeeded(result.runs[step.label])
+    if answer := result.answer:
+        steps = {name: run.id for name, run in result.runs.items()}
+        with runner.store.write() as connection:
+            note_assessment(connection, answer.id, plan.recipe.name, steps, order.moment)
+    else:
+        result.error = "No step of the recipe gave a result."
