@@ -14,6 +14,7 @@ __version__ = "1.0.0"
 
 # Loaded on first use, so that `linefishdb --help` starts at once.
 _LAZY = {
+    "Amendment": "_records.corrections",
     "Database": "_api.database",
     "Run": "_runs.stored",
     "create": "_api.database",
@@ -28,9 +29,11 @@ if TYPE_CHECKING:
     from linefishdb._api.database import Database, create, open
     from linefishdb._api.maintaining import restore, upgrade
     from linefishdb._maintenance.upgrade import Upgrade
+    from linefishdb._records.corrections import Amendment
     from linefishdb._runs.stored import Run
 
 __all__ = [
+    "Amendment",
     "Database",
     "DatabaseError",
     "LinefishError",

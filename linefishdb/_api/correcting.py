@@ -1,5 +1,108 @@
+"""Correcting, retiring and retracting. Nothing is deleted, so earlier runs still verify."""
+
+import logging
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+from sqlalchemy import Connection
+
 from linefishdb._api.base import Part
+from linefishdb._errors import LinefishError
+from linefishdb._records.kinds import find_kind
+
+if TYPE_CHECKING:
+    from linefishdb._records.corrections import Amendment
+
+log = logging.getLogger("linefishdb")
+
+_MOST_RECORDS = 100_000
+
+
+class _DryRun(Exception):
+    """Leaves the transaction without storing anything."""
 
 
 class Correcting(Part):
-    pass
+    """A change that would leave readings without their specimen, or recaptures without their
+    release, is refused unless `accept_unmatched` is set. A `dry_run` stores nothing.
+    """
+
+    def correct(
+        self,
+        kind: str,
+        records: int | Iterable[int],
+        set: Mapping[str, Any],
+        *,
+        reason: str,
+        accept_unmatched: bool = False,
+        dry_run: bool = False,
+    ) -> "Amendment":
+        """Give records, known by the `record` column of `data`, new values. None empties one."""
+        from linefishdb._records.corrections import correct
+
+        found, numbers = find_kind(kind), _numbers(records)
+        return self._amend(
+            lambda connection, why: correct(connection, found, numbers, set, why, accept_unmatched),
+            reason,
+            dry_run,
+        )
+
+    def retire(
+        self,
+        kind: str,
+        records: int | Iterable[int],
+        *,
+        reason: str,
+        accept_unmatched: bool = False,
+        dry_run: bool = False,
+    ) -> "Amendment":
+        """Take single records out of use."""
+        from linefishdb._records.corrections import retire
+
+        found, numbers = find_kind(kind), _numbers(records)
+        return self._amend(
+            lambda connection, why: retire(connection, found, numbers, why, accept_unmatched),
+            reason,
+            dry_run,
+        )
+
+    def retract(
+        self, batch: int, *, reason: str, accept_unmatched: bool = False, dry_run: bool = False
+    ) -> "Amendment":
+        """Retire an import's records and their corrections, or undo a correction or retirement."""
+        from linefishdb._records.retraction import retract
+
+        return self._amend(
+            lambda connection, why: retract(connection, batch, why, accept_unmatched),
+            reason,
+            dry_run,
+        )
+
+    def _amend(
+        self, work: Callable[[Connection, str], "Amendment"], reason: str, dry_run: bool
+    ) -> "Amendment":
+        if not (why := str(reason or "").strip()):
+            raise LinefishError("The ledger keeps the reason for each change. Give a --reason.")
+        with suppress(_DryRun), self._writing_batches() as connection:
+            done = work(connection, why)
+            if dry_run:
+                raise _DryRun
+        for note in done.notes:
+            log.warning(note)
+        return replace(done, batch=None) if dry_run else done
+
+
+def _numbers(records: int | Iterable[int]) -> list[int]:
+    given = [*islice(records, _MOST_RECORDS + 1)] if isinstance(records, Iterable) else [records]
+    if len(given) > _MOST_RECORDS:
+        raise LinefishError(
+            f"That is more than {_MOST_RECORDS:,} records. "
+            "Mend their file and import it with --replace, or retract its batch."
+        )
+    if not given or not all(isinstance(number, Integral) for number in given):
+        raise LinefishError("Name the records by their whole numbers, which `data` lists.")
+    return sorted({int(number) for number in given})

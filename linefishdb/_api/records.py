@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, Unpack
 
 from linefishdb._api.base import Part, frame
+from linefishdb._errors import LinefishError
 from linefishdb._records.filters import FilterOptions, Filters
 from linefishdb._records.kinds import find_kind
-from linefishdb._records.listing import TRAIL, list_records, require_applicable
+from linefishdb._records.listing import TRAIL, find_batch, list_records, require_applicable
 from linefishdb._records.stocks import Stocks, holdings
 from linefishdb._store.ledger import When, list_batches, moment
 
@@ -66,9 +67,13 @@ class Records(Part):
     ) -> Iterator[dict[str, Any]]:
         found, filters = find_kind(kind), Filters.of(options)
         require_applicable(found, filters)
+        if stock is not None and "stock" not in found.fields:
+            raise LinefishError(f"--stock does not apply to {kind}. Leave it out.")
         with self._store.read() as connection:
             until = moment(connection, as_of).batch
             stock_id = None if stock is None else Stocks(connection, until).find(stock).id
+            if batch is not None and (held := find_batch(connection, batch).kind) != kind:
+                raise LinefishError(f"Batch {batch} holds {held}, not {kind}. Ask for those.")
             yield from list_records(
                 connection, found, stock_id, filters, until, batch=batch, limit=limit
             )

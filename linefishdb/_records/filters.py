@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, dataclass
 from datetime import date
+from itertools import groupby
 from typing import Any, TypedDict
 
 from sqlalchemy import ColumnElement, Connection, Table, and_, func, or_, select
@@ -129,8 +130,10 @@ def _in_area(connection: Connection, table: Table, area: str, as_of: int) -> Col
         return named
     unnamed = and_(table.c.area.is_(None), table.c.coast_km.is_not(None))
     positions = connection.scalars(select(table.c.coast_km).where(unnamed).distinct())
-    inside = [km for km in positions if fold(areas.at(km) or "") in names]
-    return or_(named, and_(unnamed, table.c.coast_km.in_(inside)))
+    # As stretches, since a list of every position can outgrow what a query may hold.
+    runs = groupby(sorted(positions), lambda km: fold(areas.at(km) or "") in names)
+    stretches = [list(run) for inside, run in runs if inside]
+    return or_(named, *(and_(unnamed, table.c.coast_km.between(s[0], s[-1])) for s in stretches))
 
 
 def _through_specimens(

@@ -5,8 +5,10 @@ fish was kept. Nothing is guessed: what the dates cannot settle stays unmatched,
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import date
+from math import inf
 from typing import Protocol
 
 from linefishdb._dates import is_day, span
@@ -66,17 +68,17 @@ def pair_events(events: Sequence[TagEvent]) -> list[Link]:
 def _pair_tag(
     events: Sequence[TagEvent], releases: list[int], recaptures: list[int]
 ) -> dict[int, Link]:
-    def order(p: int) -> tuple[bool, float, str, bool]:
-        days = _days(events[releases[0]], events[p]) if len(releases) == 1 else None
-        return days is None, days or 0, events[p].date or "", events[p].released is False
-
     links: dict[int, Link] = {}
     fish_of = {p: p for p in releases}
     last_seen = {p: p for p in releases}
-    for p in sorted(recaptures, key=order):
-        kept = {r for r in releases if events[last_seen[fish_of[r]]].released is False}
-        kept -= {r for r in releases if last_seen[fish_of[r]] == fish_of[r]}
-        found = _release_of(events, events[p], releases, kept)
+
+    def at_large(release: int) -> bool | None:
+        fish = fish_of[release]
+        return last_seen[fish] == fish or events[last_seen[fish]].released
+
+    start = events[releases[0]] if len(releases) == 1 else None
+    for p in sorted(recaptures, key=lambda p: _order(events[p], start)):
+        found = _release_of(events, events[p], releases, at_large)
         if isinstance(found, str):
             links[p] = Link(unmatched=found)
             continue
@@ -91,30 +93,48 @@ def _pair_tag(
     return links
 
 
+def _order(recapture: TagEvent, release: TagEvent | None) -> tuple[float, str, bool]:
+    """When a recapture happened, as far as is known. The one that kept the fish comes last."""
+    kept = recapture.released is False
+    days = None if release is None else _days(release, recapture)
+    origin = span(release.date)[0].toordinal() if release and release.date else 0
+    if days is None and recapture.date:
+        days = span(recapture.date)[kept].toordinal() - origin
+    return inf if days is None else days, recapture.date or "", kept
+
+
 def _release_of(
-    events: Sequence[TagEvent], recapture: TagEvent, releases: list[int], kept: set[int]
+    events: Sequence[TagEvent],
+    recapture: TagEvent,
+    releases: list[int],
+    at_large: Callable[[int], bool | None],
 ) -> int | str:
     """The release that a recapture follows, or the reason why it has none."""
-    dates = {p: date for p in releases if (date := events[p].date)}
-    if recapture.date is None or len(dates) < len(releases):
+    spans = {p: span(text) for p in releases if (text := events[p].date)}
+    if recapture.date is None or len(spans) < len(releases):
         chosen = releases[0] if len(releases) == 1 else None
     else:
         first, last = span(recapture.date)
-        possible = sorted((p for p in releases if span(dates[p])[0] <= last), key=dates.__getitem__)
+        possible = {p: days for p, days in spans.items() if days[0] <= last}
         if not possible:
             return BEFORE_RELEASE
-        chosen = possible[-1]
-        if len(possible) > 1:
-            earlier = possible[-2]
-            if span(dates[earlier])[1] >= span(dates[chosen])[0]:
-                chosen = None
-            elif span(dates[chosen])[1] >= first and earlier not in kept:
+        chosen = _latest(possible)
+        if chosen is not None and len(possible) > 1 and possible.pop(chosen)[1] >= first:
+            earlier = _latest(possible)
+            if earlier is None or at_large(earlier) is not False:
                 # A tag has to come back before it can go out again on the same day.
-                same_day = is_day(recapture.date) and dates[chosen] == recapture.date
-                chosen = earlier if same_day else None
+                same_day = is_day(recapture.date) and events[chosen].date == recapture.date
+                chosen = earlier if same_day and earlier is not None and at_large(earlier) else None
     if chosen is None:
         return WHICH_FISH
-    return ALREADY_KEPT if chosen in kept else chosen
+    return ALREADY_KEPT if at_large(chosen) is False else chosen
+
+
+def _latest(spans: dict[int, tuple[date, date]]) -> int | None:
+    """The release that is surely the last of these."""
+    last = max(spans, key=spans.__getitem__)
+    overlapped = any(p != last and end >= spans[last][0] for p, (_, end) in spans.items())
+    return None if overlapped else last
 
 
 def _days(release: TagEvent, recapture: TagEvent) -> float | None:

@@ -81,8 +81,9 @@ def holdings(connection: Connection, as_of: int) -> list[dict[str, Any]]:
         .group_by(change.c.stock_id, batch.c.kind)
     )
     held = {(stock, kind): int(count) for stock, kind, count in totals}
-    counted = connection.execute(select(run.c.stock_id, func.count()).group_by(run.c.stock_id))
-    runs = {stock: count for stock, count in counted}
+    made = select(run.c.stock_id, func.count()).where(run.c.as_of_batch <= as_of)
+    counted = connection.execute(made.group_by(run.c.stock_id))
+    runs = dict(counted.all())
     return [
         {
             "stock": stock.code,

@@ -46,8 +46,9 @@ from linefishdb._methods.hooks import hookimpl
 from linefishdb._methods.key import AgeLengthKey
 from linefishdb._methods.likelihood import fit_likelihood
 from linefishdb._methods.result import Result, Value
+from linefishdb._methods.status import STATUSES, StatusSettings
 from linefishdb._quantities import Input
-from linefishdb._records.check import Check, Doubt
+from linefishdb._records.check import Check, Doubt, StockRecords
 from linefishdb._records.conversions import Conversion
 
 __all__ = [
@@ -55,6 +56,7 @@ __all__ = [
     "DAYS_A_YEAR",
     "GROWTH_INPUTS",
     "GROWTH_PARAMETERS",
+    "STATUSES",
     "AgeLengthKey",
     "Areas",
     "Array",
@@ -84,6 +86,8 @@ __all__ = [
     "Result",
     "Rule",
     "Settings",
+    "StatusSettings",
+    "StockRecords",
     "Surface",
     "Value",
     "consensus",

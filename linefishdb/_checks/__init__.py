@@ -1,0 +1,1 @@
+"""Finding doubtful records: the built-in checks, and running them with those of plugins."""

@@ -1,0 +1,42 @@
+"""export."""
+
+from typing import Any
+
+import click
+
+from linefishdb._cli import options
+from linefishdb._cli.invocation import Invocation, pass_invocation
+from linefishdb._cli.output import progress, tell
+from linefishdb._exchange.formats import FORMATS, PERIODS, UNITS
+from linefishdb._records.kinds import KINDS
+from linefishdb._text import listed
+
+
+@click.command("export", epilog=f"KIND is {listed(KINDS, 'or')}. By default all are written.")
+@click.argument("form", type=click.Choice(list(FORMATS)), metavar="FORMAT")
+@click.argument("kinds", nargs=-1, type=click.Choice(list(KINDS)), metavar="[KIND]...")
+@click.option("-o", "--output", required=True, metavar="PATH", help="The file or folder to write.")
+@click.option("--overwrite", is_flag=True, help="Replace it if it exists.")
+@options.stock_option
+@click.option("--batch", type=options.NUMBER, help="Only records that this batch added.")
+@options.filter_options
+@options.as_of_option
+@click.option("--title", help="The title of a datapackage or dwca.")
+@click.option("--by", type=click.Choice(PERIODS), help="A length table's columns.")
+@click.option("--unit", type=click.Choice(UNITS), help="A length table's unit. Default: cm.")
+@click.option("--bin-width", type=float, metavar="MM", help="A length table's class width.")
+@pass_invocation
+def export_command(invocation: Invocation, form: str, output: str, **chosen: Any) -> None:
+    """Write records in an exchange format. FORMAT is one of:
+
+    \b
+    csv          One kind to a .csv file, or several to a folder or .zip.
+    xlsx         A workbook with a sheet for each kind.
+    datapackage  A Frictionless Data Package, to a folder or .zip.
+    dwca         A Darwin Core Archive for OBIS, to a .zip.
+    tropfishr    A stock's length frequency by month, to a .csv file.
+    lbspr        A stock's length frequency by year, to a .csv file.
+    """
+    with progress("Exporting") as report:
+        parts = invocation.database.export(form, output, progress=report, **chosen)
+    tell(f"Wrote {output}. Rows: {', '.join(f'{name} {n:,}' for name, n in parts.items())}.")

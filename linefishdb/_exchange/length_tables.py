@@ -1,0 +1,56 @@
+"""Length frequencies as TropFishR and LBSPR read them: a row a class, and a column a period."""
+
+import logging
+from pathlib import Path
+
+import numpy as np
+
+from linefishdb._errors import LinefishError
+from linefishdb._exchange.extract import Extract
+from linefishdb._exchange.plain import write_csv
+from linefishdb._methods.binning import LengthClasses
+from linefishdb._methods.inputs import Inputs
+from linefishdb._methods.reading import Reading
+from linefishdb._text import number
+
+log = logging.getLogger("linefishdb")
+
+_DATE_SIZES = {"year": 4, "month": 7, "day": 10}
+# TropFishR wants a day for each sample.
+_MIDDLES = {"year": "-07-01", "month": "-15"}
+_MM = {"mm": 1, "cm": 10}
+
+
+def write_length_table(
+    extract: Extract, path: Path, *, by: str, unit: str, bin_width: float | None, as_days: bool
+) -> dict[str, int]:
+    """The fish that a method would read, in the stock's length type."""
+    inputs = Inputs(extract.connection, extract.scope)
+    reading = Reading(inputs, None)
+    read = reading.lengths if "specimens" not in extract.named else reading.specimens
+    fish = read("length", optional=["date"] * (by != "all"))
+    fish = fish[fish["count"] > 0]
+    if by == "all":
+        fish = fish.assign(period="all")
+    else:
+        fish = fish.assign(period=fish["date"].str[: _DATE_SIZES[by]])
+        dated = fish["period"].str.len() == _DATE_SIZES[by]
+        fish = reading.keep(fish, dated, f"fish not dated to the {by}")
+        if fish.empty:
+            raise LinefishError(f"No fish is dated to the {by}. Give a wider --by, or --by all.")
+    classes = LengthClasses.of(fish, bin_width=bin_width)
+    if not np.allclose(classes.widths, classes.widths[0]):
+        raise LinefishError(
+            "The stored length classes differ in width, and the table needs equal ones. "
+            "Give a --bin-width that they all fit into."
+        )
+    periods, groups = np.unique(fish["period"].to_numpy(str), return_inverse=True)
+    names = [period + _MIDDLES.get(by, "") * as_days for period in periods.tolist()]
+    table = np.column_stack([classes.midpoints / _MM[unit], classes.tally(fish, groups).T])
+    first = f"midlength_{inputs.length_type}_{unit}".replace("_unknown", "")
+    write_csv(path, [first, *names], table.round(6).tolist(), bom=False)
+    for warning in reading._warnings:
+        log.warning(warning["message"])
+    for reason, count in reading._left_out.items():
+        log.warning(f"Left out: {number(count)} {reason}.")
+    return {"length classes": len(classes)}
