@@ -1,0 +1,96 @@
+"""Each fish's age, settled from its readings as every other method settles it."""
+
+from typing import TYPE_CHECKING
+
+from linefishdb.plugin import (
+    AGE_INPUTS,
+    Bars,
+    Context,
+    Estimate,
+    Figure,
+    FitSettings,
+    Result,
+    Value,
+    consensus,
+    fit_linear,
+    method,
+)
+from linefishdb_ageing._otoliths import readings_with
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MANY_REJECTED = 0.2
+
+
+@method(
+    "ageing.consensus",
+    summary="Each fish's age from its several readings, or why it has none",
+    citation="Smith 2008, chapter 4; Lichucha 2001, chapter 4",
+    reads=["readings"],
+    settings=FitSettings,
+    inputs=AGE_INPUTS,
+    estimates=[
+        Estimate("n", "fish", "Fish that were given an age", feeds=False),
+        Estimate("rejected", "fish", "Fish whose band counts settle no age"),
+        Estimate("mean_age", "yr", "Mean age of the fish that were given one"),
+        Estimate("oldest_age", "yr", "Age of the oldest of them"),
+    ],
+    assumptions=[
+        "Age is the settled band count over bands_per_year.",
+        "age_rule=majority takes the count that more than half of the readings give. `mean` takes "
+        "their mean, halves rounded up, unless they span more than max_spread. `last` takes the "
+        "first two if they agree, and else the last.",
+        "Specimens that have a final age and no readings are not listed.",
+    ],
+    checked_against="Readings settled by hand under each rule.",
+    example="--stock sim-reef --set age_rule=mean --set max_spread=1",
+)
+def settle_ages(context: Context, settings: FitSettings) -> Result:
+    readings = readings_with(context, "bands")
+    fish = consensus(readings, context.input("age_rule"), context.input("max_spread"))
+    fish["age"] = fish["bands"] / context.input("bands_per_year")
+    aged, rejected = fish["age"].dropna(), fish["rejected"].dropna()
+    for reason, count in rejected.value_counts().items():
+        context.leave_out(f"otoliths whose {reason}", count)
+    context.leave_out("otoliths with no band count", readings["specimen"].nunique() - len(fish))
+    if len(rejected) > _MANY_REJECTED * len(fish):
+        context.warn(
+            "many-rejected",
+            f"{len(rejected)} of {len(fish)} fish were rejected. Old fish are the hardest to read, "
+            "so the rest may be too young. Read these again, or try another age_rule.",
+        )
+    mean = Value(None)
+    if len(aged):
+        mean = fit_linear({"mean": 1}, aged).estimate("mean", settings.level)
+    table = _every_fish(readings, fish)
+    return Result(
+        {
+            "n": len(aged),
+            "rejected": len(rejected),
+            "mean_age": mean,
+            "oldest_age": aged.max() if len(aged) else None,
+        },
+        tables={"fish": table},
+        figures=[_figure(readings, fish, context.input("bands_per_year"))],
+    )
+
+
+def _every_fish(readings: "pd.DataFrame", fish: "pd.DataFrame") -> "pd.DataFrame":
+    """The settled fish with their counts, and the otoliths that nobody could count."""
+    counts = readings["bands"].map("{:g}".format).where(readings["bands"].notna(), "?")
+    listing = counts.groupby(readings["specimen"]).agg(", ".join).rename("counts").reset_index()
+    table = listing.merge(fish, on="specimen", how="left")
+    table["rejected"] = table["rejected"].where(table["readings"].notna(), "no band count")
+    return table[["specimen", "counts", "bands", "age", "rejected"]]
+
+
+def _figure(readings: "pd.DataFrame", fish: "pd.DataFrame", bands_per_year: float) -> Figure:
+    middle = fish["specimen"].map(readings.groupby("specimen")["bands"].median())
+    ages = {
+        "Aged": fish["age"].dropna(),
+        "Rejected, at their median count": (middle[fish["age"].isna()] + 0.5) // 1 / bands_per_year,
+    }
+    tallies = {label: age.value_counts().sort_index() for label, age in ages.items() if len(age)}
+    marks = [Bars(n.index.to_numpy(), n, label=label, stacked=True) for label, n in tallies.items()]
+    return Figure("Settled ages", "Age (yr)", "Fish", marks)
