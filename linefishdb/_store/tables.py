@@ -22,8 +22,15 @@ from sqlalchemy import (
 )
 from sqlmodel import Field, SQLModel
 
+
+class _Text(Text):
+    def coerce_compared_value(self, op: Any, value: Any) -> Any:
+        # Else the value would carry a COLLATE of its own, which PostgreSQL refuses in a BETWEEN.
+        return Text().coerce_compared_value(op, value)
+
+
 # Byte order on both engines, so that text sorts and compares alike.
-TEXT: Any = Text().with_variant(Text(collation="C"), "postgresql")
+TEXT: Any = _Text().with_variant(Text(collation="C"), "postgresql")
 _BIG: Any = BigInteger().with_variant(Integer(), "sqlite")
 _NO_SEQUENCE = {"autoincrement": False}
 

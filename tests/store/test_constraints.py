@@ -1,6 +1,7 @@
 """The database itself refuses impossible rows, whatever program writes to it."""
 
 import pytest
+from sqlalchemy import select
 
 from linefishdb import DatabaseError
 from linefishdb._store import tables
@@ -71,8 +72,11 @@ def test_two_runs_cannot_share_a_version(add, stock_id):
         add("run", id=3, stock_id=stock_id, version=2, result_key="third")
 
 
-def test_text_sorts_alike_on_both_engines(add, db):
+def test_text_sorts_and_compares_alike_on_both_engines(add, db):
     for number, name in enumerate(["a", "B", "é", "Z", "_"], 2):
         add("area_record", id=number, area=name)
     found = db.sql("SELECT area FROM areas ORDER BY area")["area"].tolist()
     assert found == ["B", "Z", "_", "a", "bay", "é"]
+    area = tables.table("area_record").c.area
+    with db._store.read() as connection:
+        assert set(connection.scalars(select(area).where(area.between("A", "Z")))) == {"B", "Z"}
