@@ -10,14 +10,13 @@ from linefishdb._exchange.destination import DESCRIPTOR
 from linefishdb._exchange.extract import Extract
 from linefishdb._exchange.plain import header, write_kinds
 from linefishdb._quantities import LENGTH_TYPES
-from linefishdb._records.kinds import KINDS, Kind
+from linefishdb._records.kinds import DATE_FIELDS, KINDS, Kind
 
 _TYPES = {str: "string", float: "number", int: "integer", bool: "boolean"}
 _OWN_TYPES = {
     **dict.fromkeys(("stock", "value", "extra"), "string"),
     **dict.fromkeys(("record", "batch", "line"), "integer"),
 }
-_DATES = ("date", "mark_date", "assessed", "from", "to")
 _WORDS = {
     **dict.fromkeys(("length_type", "from_type", "to_type"), LENGTH_TYPES),
     "sex": ("F", "M", "U"),
@@ -26,7 +25,7 @@ _WORDS = {
     "catch_unit": ("fish", "kg"),
 }
 _DESCRIPTIONS = {
-    **dict.fromkeys(_DATES, "A year, month or day: 1998, 1998-02 or 1998-02-13."),
+    **dict.fromkeys(DATE_FIELDS, "A year, month or day: 1998, 1998-02 or 1998-02-13."),
     "length_mm": "Length in mm. With a class_width_mm, the lower edge of the class.",
     "length_type": "Total, fork, standard or maxillary length, as measured.",
     "count": "The number of fish that the row stands for.",
@@ -91,6 +90,6 @@ def _field(kind: Kind, name: str) -> dict[str, Any]:
         field.update(trueValues=["yes"], falseValues=["no"])
     if name in _WORDS:
         field["constraints"] = {"enum": _WORDS[name]}
-    if name in _DATES:
+    if name in DATE_FIELDS:
         field["constraints"] = {"pattern": "[0-9]{4}(-[0-9]{2}(-[0-9]{2})?)?"}
     return field

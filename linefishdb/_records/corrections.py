@@ -6,8 +6,9 @@ from typing import Any
 
 from sqlalchemy import Connection, func, select
 
+from linefishdb._dates import is_date
 from linefishdb._errors import LinefishError
-from linefishdb._records.kinds import Kind
+from linefishdb._records.kinds import DATE_FIELDS, Kind
 from linefishdb._records.lineage import VERSIONS, Lineage, among
 from linefishdb._records.listing import records_where
 from linefishdb._records.stranding import require_none_stranded
@@ -49,6 +50,8 @@ def correct(
 ) -> Amendment:
     if not values:
         raise LinefishError("Say what to change, as in --set length_mm=350.")
+    for name in values.keys() & set(kind.fields):
+        _require_plain(kind, name, str(values[name] or ""))
     old = _live_records(connection, kind, numbers)
     rows = [_changed(kind, record, values) for record in old]
     options = versions_of(connection, kind, old)
@@ -133,6 +136,14 @@ def _live_records(connection: Connection, kind: Kind, numbers: Sequence[int]) ->
                 + (f"Its latest version is record {later}." if later else "Leave it out.")
             )
     return records
+
+
+def _require_plain(kind: Kind, name: str, text: str) -> None:
+    """One value alone does not show the order of a date, or what a comma means."""
+    if name in DATE_FIELDS and text and not is_date(text.removesuffix(" 00:00:00")):
+        raise LinefishError(f"{text!r} is not a date. Write 2020, 2020-04 or 2020-04-03.")
+    if "," in text and kind.column(name).type.python_type is float:
+        raise LinefishError(f"Write {name} with a decimal point and no comma, as in 1250.5.")
 
 
 def _changed(kind: Kind, record: Record, values: Mapping[str, Any]) -> Record:

@@ -9,6 +9,7 @@ from linefishdb._errors import LinefishError
 from linefishdb._store import tables
 from linefishdb._text import listed, suggest
 
+DATE_FIELDS = ("date", "mark_date", "assessed", "from", "to")
 # These are words of SQL, so the tables use others.
 _STORED_AS = {"stock": "stock_id", "from": "date_from", "to": "date_to", "set": "set_name"}
 
