@@ -12,7 +12,7 @@ from linefishdb_per_recruit._cohort import Cohort
 from linefishdb_per_recruit._figures import curve_figures
 from linefishdb_per_recruit._inputs import PerRecruitSettings
 from linefishdb_per_recruit._reference_points import FINE_STEPS, SPR_POINTS, reference_points
-from linefishdb_per_recruit._status import STATUS_ESTIMATES, chances, spread, status
+from linefishdb_per_recruit._status import STATUS_ESTIMATES, chances, spread, warn_of_fixed
 from linefishdb_per_recruit._stock import Fishery, Life
 
 ESTIMATES = (
@@ -35,8 +35,11 @@ class Model:
     life: Life
     fishery: Fishery
     cohort_under: Callable[[Fishery], Cohort]
-    # Figures that only this model gives, at an F for each draw.
-    extras: Callable[[Array], dict[str, Array]] = lambda f: {}
+    # The length at which each age class starts, in a model that has them.
+    class_lengths: Array | None = None
+    # What only this model gives: figures that vary with F, and reference points.
+    own_outcomes: Callable[[Array], dict[str, Array]] = lambda f: {}
+    own_points: Callable[[], dict[str, Array]] = dict
 
 
 Reader = Callable[[Context, Any, bool], Model]
@@ -49,8 +52,15 @@ def checked_cohort(context: Context, model: Model) -> Cohort:
     return cohort
 
 
-def outcomes(cohort: Cohort, f: Array) -> dict[str, Array]:
-    return {"spr": cohort.spr(f), "sbr": cohort.sbr(f), "ypr": cohort.ypr(f)}
+def outcomes(model: Model, cohort: Cohort, f: Array) -> dict[str, Array]:
+    return {"spr": cohort.spr(f), "sbr": cohort.sbr(f), "ypr": cohort.ypr(f)} | model.own_outcomes(
+        f
+    )
+
+
+def evaluate(model: Model, cohort: Cohort, f: Array) -> dict[str, Array]:
+    """Every figure, for each draw."""
+    return outcomes(model, cohort, f) | reference_points(cohort) | model.own_points()
 
 
 def finite(number: Any) -> float | None:
@@ -62,14 +72,14 @@ def finite(number: Any) -> float | None:
 def assess(context: Context, settings: PerRecruitSettings, read: Reader) -> Result:
     model, f = read(context, settings, False), np.array([context.input("f")])
     cohort = checked_cohort(context, model)
-    found = outcomes(cohort, f) | reference_points(cohort) | model.extras(f)
+    found = evaluate(model, cohort, f)
     points = {name: finite(number) for name, number in found.items()}
     _warn(context, model.fishery, cohort, points["f_max"])
     grid = _curve_grid(f[0], points)
-    curves = {"f": grid, **outcomes(cohort, grid)}
+    curves = {"f": grid, **outcomes(model, cohort, grid)}
     estimates: dict[str, Value | float | str | None] = {
         "spr": points["spr"],
-        "status": status(found["spr"][0], settings),
+        "status": settings.status(found["spr"][0]),
         **points,
     }
     tables: dict[str, Any] = {"curves": curves}
@@ -79,6 +89,7 @@ def assess(context: Context, settings: PerRecruitSettings, read: Reader) -> Resu
         estimates |= {name: from_draws(points[name], drawn[name], settings.level) for name in drawn}
         estimates |= chances(context, drawn["spr"], settings)
         tables["spread"] = spread(context, drawn["spr"])
+        warn_of_fixed(context, ("f", "m"))
         draws = {name: drawn[name] for name in ("spr", "sbr", "ypr")}
     figures = curve_figures(curves, band, f[0], points, settings)
     return Result(estimates, tables=tables, figures=figures, draws=draws)
@@ -89,7 +100,7 @@ def _drawn(
 ) -> tuple[dict[str, Array], tuple[Array, Array, Array] | None]:
     """Every figure in every draw, and the interval of the curve of spr."""
     cohort, f = model.cohort_under(model.fishery), context.input_draws("f")
-    drawn = outcomes(cohort, f) | reference_points(cohort) | model.extras(f)
+    drawn = evaluate(model, cohort, f)
     sound = np.isfinite(drawn["spr"]) & np.isfinite(drawn["ypr"])
     drawn = {name: np.where(sound, values, np.nan) for name, values in drawn.items()}
     if sound.sum() < 2:

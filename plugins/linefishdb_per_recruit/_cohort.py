@@ -27,10 +27,6 @@ class Cohort:
     landed: Array
     caught: Array
 
-    @property
-    def draws(self) -> int:
-        return np.broadcast(self.exposure, self.spawners, self.landed).shape[-2]
-
     def sbr(self, f: Any) -> Array:
         return total(self.spawners, self.escape(f))
 

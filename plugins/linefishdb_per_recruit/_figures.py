@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 
 from linefishdb.plugin import Array, Band, Figure, Line, Mark, Points, Rule
-from linefishdb_per_recruit._inputs import StatusSettings
+from linefishdb_per_recruit._inputs import PerRecruitSettings
 
 F_AXIS = "Fishing mortality F (per year)"
 SPR_AXIS = "Spawner biomass per recruit (share of unfished)"
 
 
-def limit_rules(limits: StatusSettings) -> list[Mark]:
+def limit_rules(limits: PerRecruitSettings) -> list[Mark]:
     return [
         Rule(y=limits.spr_target, label=f"Target ({limits.spr_target:.0%})"),
         Rule(y=limits.spr_limit, label=f"Limit ({limits.spr_limit:.0%})"),
@@ -21,7 +21,7 @@ def curve_figures(
     band: tuple[Array, Array, Array] | None,
     f: float,
     points: Mapping[str, float | None],
-    limits: StatusSettings,
+    limits: PerRecruitSettings,
 ) -> list[Figure]:
     now = f"Now (F = {f:.3g})"
     spawners: list[Mark] = [

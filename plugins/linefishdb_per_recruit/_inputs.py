@@ -5,19 +5,27 @@ from typing import Any
 
 import numpy as np
 
-from linefishdb.plugin import GROWTH_INPUTS, Context, FitSettings, MissingInput, Refusal, setting
+from linefishdb.plugin import (
+    GROWTH_INPUTS,
+    Context,
+    FitSettings,
+    MissingInput,
+    Refusal,
+    StatusSettings,
+    setting,
+)
 from linefishdb_per_recruit._stock import Fishery, Life, Ogive
 
-INPUTS = ("m", "f", "tmax", "lw_a", "lw_b")
+INPUTS = ("m", "f", "tmax")
 OPTIONAL_INPUTS = (
     *GROWTH_INPUTS,
-    *("m_at_age", "tc", "lc", "lc_delta", "tm", "tm_delta", "l50", "l50_delta"),
+    *("lw_a", "lw_b", "m_at_age", "tc", "lc", "lc_delta", "tm", "tm_delta", "l50", "l50_delta"),
 )
 ASSUMPTIONS = (
     "Recruitment, growth and mortality are steady, and recruitment does not fall with spawners.",
-    "It needs a growth curve of any model, selection (tc or lc) and maturity (tm or l50). Of an "
-    "age and a length, the one given with --set or --use wins, then the age. With no delta, "
-    "either is a knife edge.",
+    "It needs a growth curve of any model, lw_a and lw_b, selection (tc or lc) and maturity (tm "
+    "or l50). Of an age and a length, the one given with --set or --use wins, then the age. "
+    "With no delta, either is a knife edge.",
     "Fish below tc or lc are never hooked. Those hooked below size_limit, or from t_slot or "
     "l_slot up, are put back.",
 )
@@ -25,13 +33,7 @@ _CHOSEN = ("set", "use")
 _OLDEST_FISH = 300
 
 
-class StatusSettings(FitSettings):
-    spr_limit: float = setting(0.25, "Below this spr a stock is collapsed", above=0, below=1)
-    spr_target: float = setting(0.40, "Below this spr it is over-exploited", above=0, below=1)
-    spr_upper: float = setting(0.50, "Above this spr it is under-exploited", above=0, below=1)
-
-
-class PerRecruitSettings(StatusSettings):
+class PerRecruitSettings(StatusSettings, FitSettings):
     first_age: float = setting(0.0, "Age at which recruits are counted", unit="yr", at_least=0)
     size_limit: float | None = setting(
         None, "Length below which hooked fish are put back", unit="mm", above=0
@@ -48,7 +50,9 @@ def value(context: Context, name: str, draws: bool) -> Any:
     return context.input_draws(name)[:, None] if draws else context.input(name)
 
 
-def read_life(context: Context, settings: PerRecruitSettings, draws: bool) -> Life:
+def read_life(
+    context: Context, settings: PerRecruitSettings, draws: bool, sex: str | None = None
+) -> Life:
     tmax = context.input("tmax")
     if tmax > _OLDEST_FISH:
         raise Refusal(f"tmax is {tmax:g}, older than any linefish. Give it in years.")
@@ -56,7 +60,7 @@ def read_life(context: Context, settings: PerRecruitSettings, draws: bool) -> Li
         raise Refusal(f"first_age {settings.first_age:g} must be below the oldest age, {tmax:g}.")
     return Life(
         context.growth_curve(draws=draws),
-        context.length_weight(draws=draws),
+        context.length_weight(sex, draws=draws),
         _age_or_length(context, ("tm", "tm_delta"), ("l50", "l50_delta"), "maturity", draws),
         value(context, "m", draws),
         settings.first_age,
@@ -64,10 +68,12 @@ def read_life(context: Context, settings: PerRecruitSettings, draws: bool) -> Li
     )
 
 
-def read_annual_life(context: Context, settings: PerRecruitSettings, draws: bool) -> Life:
+def read_annual_life(
+    context: Context, settings: PerRecruitSettings, draws: bool, sex: str | None = None
+) -> Life:
     if settings.first_age % 1:
         raise Refusal(f"first_age {settings.first_age:g} must be a whole number in annual steps.")
-    life = read_life(context, settings, draws)
+    life = read_life(context, settings, draws, sex)
     return replace(life, m=np.atleast_2d(context.natural_mortality(life.years, draws=draws)))
 
 

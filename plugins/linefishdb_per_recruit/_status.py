@@ -1,13 +1,12 @@
-"""A stock's status from its spr, and how sure the draws make it."""
+"""How sure the draws make a stock's status."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from linefishdb.plugin import Array, Context, Estimate, Refusal
-from linefishdb_per_recruit._inputs import StatusSettings
+from linefishdb.plugin import STATUSES, Array, Context, Estimate, StatusSettings
 
-STATUSES = ("collapsed", "over-exploited", "optimally-exploited", "under-exploited")
 _CHANCES = tuple("p_" + status.replace("-", "_") for status in STATUSES)
 STATUS_ESTIMATES = (
     Estimate("status", "", "collapsed, over-, optimally- or under-exploited"),
@@ -19,10 +18,6 @@ STATUS_ESTIMATES = (
 )
 
 
-def status(spr: float, limits: StatusSettings) -> str:
-    return STATUSES[int(_rank(spr, limits))]
-
-
 def chances(context: Context, spr: Array, limits: StatusSettings) -> dict[str, float | None]:
     """The share of the draws in each status, and the number that failed."""
     sound = spr[~np.isnan(spr)]
@@ -32,22 +27,25 @@ def chances(context: Context, spr: Array, limits: StatusSettings) -> dict[str, f
             f"{failed} of {len(spr)} draws gave no spr, because a fit behind them failed or no "
             "fish matured. The intervals rest on the others, and may be too narrow.",
         )
-    counts = np.bincount(_rank(sound, limits), minlength=len(STATUSES))
+    counts = np.bincount(limits.rank(sound), minlength=len(STATUSES))
     shares = counts / len(sound) if len(sound) else [None] * len(STATUSES)
     return dict(zip(_CHANCES, shares, strict=True)) | {"failed_draws": failed}
 
 
-def spread(context: Context, spr: Array) -> list[dict[str, Any]]:
+def spread(context: Context, spr: Array, rest: str = "interaction") -> list[dict[str, Any]]:
+    """The causes of the spread of spr, greatest first. `rest` names what no input explains."""
     shares = sorted(context.spread(spr).items(), key=lambda pair: -pair[1])
-    return [{"cause": cause, "share": share} for cause, share in shares]
+    return [
+        {"cause": rest if cause == "interaction" else cause, "share": share}
+        for cause, share in shares
+    ]
 
 
-def _rank(spr: Any, limits: StatusSettings) -> Any:
-    if not limits.spr_limit <= limits.spr_target <= limits.spr_upper:
-        raise Refusal(
-            f"spr_limit, spr_target and spr_upper must rise in that order, but are "
-            f"{limits.spr_limit:g}, {limits.spr_target:g} and {limits.spr_upper:g}."
+def warn_of_fixed(context: Context, names: Sequence[str]) -> None:
+    """Draws that leave out the main sources of doubt make a status look surer than it is."""
+    if fixed := [name for name in names if np.ptp(context.input_draws(name)) == 0]:
+        context.warn(
+            "no-uncertainty",
+            f"The draws hold {' and '.join(fixed)} fixed, so the intervals and chances are too "
+            "sure. Use runs that were made with --draws, or import parameters with an `se`.",
         )
-    # Rounded, so that fishing at f_sb40 counts as reaching 0.40.
-    spr = np.round(spr, 8)
-    return np.sum([spr >= limits.spr_limit, spr >= limits.spr_target, spr > limits.spr_upper], 0)

@@ -32,6 +32,10 @@ class Ogive:
         """The age at which the share is a half."""
         return growth.age(self.middle) if self.by_length else self.middle
 
+    def length(self, growth: GrowthCurve) -> Any:
+        """The length at which the share is a half."""
+        return self.middle if self.by_length else growth.length(self.middle)
+
     def bends(self, growth: GrowthCurve) -> Any:
         """The ages between which the share changes smoothly."""
         points = self.middle + self.delta * _BENDS if np.any(self.delta) else self.middle

@@ -1,6 +1,6 @@
 """A cohort in annual steps, with Baranov's catch."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -37,6 +37,15 @@ class YearClasses(Cohort):
         mean_alive = (1 - survivors) / z
         change = self.killed * (survivors - mean_alive) / z - self.exposure * mean_alive
         return total(self.landed, self.escape(f) * (mean_alive + column(f) * change))
+
+    def joined(self, other: "YearClasses") -> "YearClasses":
+        """These fish and others that live and die alike."""
+        return replace(
+            self,
+            spawners=self.spawners + other.spawners,
+            landed=self.landed + other.landed,
+            caught=self.caught + other.caught,
+        )
 
     def unrolled(self) -> Cohort:
         if not self.plus_group:

@@ -45,7 +45,9 @@ def cohort(life: Life, fishery: Fishery, plus_group: bool, arrival: bool) -> Yea
 def read(context: Context, settings: AnnualSettings, draws: bool) -> Model:
     life, arrival = read_annual_life(context, settings, draws), settings.timing == "arrival"
     under = partial(cohort, life, plus_group=settings.plus_group, arrival=arrival)
-    return Model(life, read_fishery(context, settings, draws), under)
+    return Model(
+        life, read_fishery(context, settings, draws), under, life.growth.length(life.years)
+    )
 
 
 @method(
