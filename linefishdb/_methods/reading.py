@@ -74,7 +74,7 @@ class Reading(Notes):
         events = events[events["count"] > 0].reset_index(drop=True)
         events["repeat"] = events["repeat"].astype(bool)
         recapture, nameless = events["event"] == "recapture", events["tag"].isna()
-        in_totals = (events["unmatched"] == NO_RELEASE) & (nameless & ~recapture).any()
+        in_totals = (events["unmatched"] == NO_RELEASE) & bool((nameless & ~recapture).any())
         events["countable"] = recapture & (events["unmatched"].isna() | nameless | in_totals)
         return self._present("tags", events)
 
