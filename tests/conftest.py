@@ -135,3 +135,80 @@ def shell():
 def cli(url, db):
     """The command line, on the same database as `db`."""
     return Shell(url)
+
+
+_TOY = """
+from linefishdb.plugin import *
+
+class Choices(Settings):
+    factor: float = setting(1.0, "Multiplies the answer", above=0)
+    classes: int = setting(1, "Has no effect")
+    label: str | None = setting(None, "Has no effect")
+
+@method("toy.size", summary="Mean length", revision={revision}, settings=Choices,
+        estimates=["linf", "n"], reads=["lengths"])
+def size(context, settings):
+    fish = context.lengths()
+    n = fish["count"].sum()
+    mean = {scale} * settings.factor * (fish["length"] * fish["count"]).sum() / n
+    return Result({{"linf": mean, "n": n}}, tables={{"fish": fish[["length", "count"]]}})
+
+@method("toy.ratio", summary="L50 over L∞", inputs=["linf", "l50"], optional_inputs=["tm"],
+        estimates=["spr", Estimate("status", "", "A word")])
+def ratio(context, settings):
+    spr = context.input("l50") / context.input("linf")
+    return Result({{"spr": spr, "status": "collapsed" if spr < 0.25 else "sound"}})
+
+@hookimpl
+def linefishdb_methods():
+    return [size, ratio]
+"""
+
+
+class Toy:
+    """Two small stocks and a plugin with plain arithmetic: kob has linf 400 and spr 0.5."""
+
+    def __init__(self, url, folder, load):
+        self.url, self.folder, self.db, self._load = url, folder, None, load
+        folder.mkdir()
+        linefishdb.create(url).close()
+        self.rewrite()
+        self.add(
+            stocks="stock,length_type\nkob,TL\nelf,FL",
+            parameters="stock,name,value,unit,length_type\nkob,l50,200,mm,TL\nelf,l50,50,mm,FL",
+            lengths="""stock,date,length_mm,length_type
+                kob,1990,300,TL
+                kob,2010,500,TL
+                elf,2010,250,FL""",
+        )
+
+    def rewrite(self, revision=1, scale=1):
+        source = _TOY.format(revision=revision, scale=scale)
+        (self.folder / "toy.py").write_text(source, encoding="utf-8")
+        if self.db:
+            self.db.close()
+        self.db = linefishdb.open(self.url, plugins=[self.folder])
+
+    def add(self, **kinds):
+        self._load(self.db, **kinds)
+        return int(self.db.batches()["batch"].max())
+
+    def add_fish(self, length=700, date=2010):
+        return self.add(lengths=f"stock,date,length_mm,length_type\nkob,{date},{length},TL")
+
+    def chain(self, stock="kob", **filters):
+        size = self.db.run("toy.size", stock, **filters)
+        return size, self.db.run("toy.ratio", stock, use=size, **filters)
+
+    def cli(self, line, **options):
+        return Shell(self.url)(f"--plugins {shlex.quote(str(self.folder))} {line}", **options)
+
+    def json(self, line):
+        return json.loads(self.cli(f"{line} --format json").stdout)
+
+
+@pytest.fixture
+def toy(url, tmp_path, load):
+    made = Toy(url, tmp_path / "toy", load)
+    yield made
+    made.db.close()

@@ -9,19 +9,19 @@ from linefishdb._api.checking import Checking
 from linefishdb._api.correcting import Correcting
 from linefishdb._api.exporting import Exporting
 from linefishdb._api.history import History
-from linefishdb._api.importing import Importing
 from linefishdb._api.maintaining import Maintaining
 from linefishdb._api.methods import Methods
 from linefishdb._api.records import Records
 from linefishdb._api.reporting import Reporting
 from linefishdb._api.reviewing import Reviewing
 from linefishdb._api.running import Running
+from linefishdb._api.samples import Samples
 from linefishdb._methods.choice import plugin_choice
 from linefishdb._store.schema import Target, create_store, open_store
 
 
 class Database(
-    Importing,
+    Samples,
     Records,
     Correcting,
     Checking,

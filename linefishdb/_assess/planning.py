@@ -76,8 +76,9 @@ class Planner:
             if lacks and step.unless:
                 lacks = [f"{listed(step.unless, 'or')} (or {listed(lacks)} to estimate it from)"]
             if not step.optional:
+                needs = *method.reads, *step.needs
                 plan.lacks += [lack for lack in lacks if lack not in plan.lacks]
-                plan.has += [need_text(need) for need in (*method.reads, *step.needs)]
+                plan.has += [need_text(need) for need in needs if need != "specimens"]
         return plan
 
     def _at_hand(self, step: Step) -> str | None:

@@ -113,9 +113,8 @@ def _print_answer(answer: Run) -> None:
     status = f"Status: {answer['status']}. " if "status" in answer else ""
     level = answer.settings.get("level", 0.95)
     interval = interval_text(estimates["spr"])
-    say(
-        f"{status}spr is {cell(answer['spr'])}{f' ({level:.0%} interval {interval})' * bool(interval)}."
-    )
+    interval = interval and f" ({level:.0%} interval {interval})"
+    say(f"{status}spr is {cell(answer['spr'])}{interval}.")
     chances = {n[2:].replace("_", "-"): answer[n] for n in estimates if n.startswith("p_")}
     shares = {row["cause"]: row["share"] for row in answer._tables.get("spread", [])}
     for title, parts in (("Chances", chances), ("Causes of the spread", shares)):

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import Connection, select
@@ -131,8 +132,9 @@ class Run:
 
 
 def run_id(run: "Run | int") -> int:
-    number = run.id if isinstance(run, Run) else run
-    if not hasattr(number, "__index__") or not 0 < number < 2**31:
+    number: Any = run.id if isinstance(run, Run) else run
+    # A DataFrame's column of runs holds floats wherever one is missing.
+    if not isinstance(number, Real) or not 0 < number < 2**31 or number % 1:
         raise LinefishError(f"{run!r} is not the number of a run. `linefishdb history` lists them.")
     return int(number)
 

@@ -1,0 +1,146 @@
+"""demo."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import click
+
+from linefishdb._api.database import Database, create
+from linefishdb._assess.stock import Assessed
+from linefishdb._cli.assessing import print_steps, tell_step_warnings
+from linefishdb._cli.invocation import Invocation, pass_invocation
+from linefishdb._cli.output import print_table, say
+from linefishdb._errors import DatabaseError, LinefishError, RunFailed
+from linefishdb._history.listing import Search
+from linefishdb._methods.reads import PUBLISHED
+from linefishdb._runs.stored import Run
+from linefishdb._text import listed, number
+
+_STOCK = "slinger-mozambique"
+_DRAWS = 1000
+_OTHER_ESTIMATORS = ("hamel_cope", "hoenig_fish", "jensen")
+
+
+@click.command("demo")
+@pass_invocation
+def demo_command(invocation: Invocation) -> None:
+    """Load the sample data into a new database, assess the Mozambique slinger, write the report.
+
+    An existing database is never touched.
+    """
+    try:
+        database = create(invocation.url, plugins=invocation.folders, disable=invocation.disabled)
+    except DatabaseError as error:
+        raise DatabaseError(f"{error} For example: linefishdb --db another.db demo") from None
+    with database:
+        with _without_warnings():
+            batches = database.import_samples()
+        stocks = database._stocks(None)
+        say(
+            f"Created {database._store.label}, with {len(stocks)} stocks from {len(batches)} files."
+        )
+        say("They are the tables of five studies, and simulated stocks named sim-.\n")
+        results = _assess(database, [row["stock"] for row in stocks])
+        main = results.pop(_STOCK)
+        if main.error:
+            raise LinefishError(main.error)
+        _describe(database, main)
+        _compare(database, main)
+        if others := [name for name, result in results.items() if not result.error]:
+            say(f"Also assessed: {listed(others)}. The others lack the records for a recipe.")
+        report = _free_name(database._store.location.path or Path("linefish.db"))
+        database.report(report)
+        say(f"Wrote the report {report}. Open it in a browser.\n")
+        _suggest(invocation, database, main)
+
+
+@contextmanager
+def _without_warnings() -> Iterator[None]:
+    """The papers' misprints are for `check` to list."""
+    logging.disable(logging.WARNING)
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)
+
+
+def _assess(database: Database, codes: list[str]) -> dict[str, Assessed]:
+    order = database._order(None, None, None, None, _DRAWS, None, None, None, {})
+    stocks = database._chosen_stocks([_STOCK, *codes], False, order)
+    return {result.stock: result for result in database._assess(order, stocks, 1, None)}
+
+
+def _describe(database: Database, main: Assessed) -> None:
+    total = main.runs["total"]
+    measured = database.data("lengths", stock=_STOCK)["count"].sum()
+    say(
+        f"The Mozambique slinger, from {total['n_aged']:,.0f} aged and {measured:,.0f} measured "
+        "fish (Lichucha 2001).\n"
+    )
+    print_steps(main)
+    tell_step_warnings(main)
+
+
+def _compare(database: Database, main: Assessed) -> None:
+    natural, total, answer = (main.runs[name] for name in ("natural", "total", "status"))
+    search = Search(_STOCK, PUBLISHED, ["m", "z", "f", "spr"])
+    papers = list(database._history(search, None, None))
+    rates = {f"{name} estimator": natural[f"m_{name}"] for name in _OTHER_ESTIMATORS}
+    rates[f"M of {papers[0]['source']}"] = papers[0]["m"]
+    rows = [_line("this assessment: then_tmax estimator", answer, total)]
+    for label, m in rates.items():
+        rows.append(_line(f"the same, with the {label}", _with_m(database, main, m), total, m))
+    for paper in papers:
+        figures = {name: paper[name] for name in ("run", "m", "z", "f", "spr")}
+        rows.append({"assessment": f"published: {paper['source']}", **figures})
+    say(
+        f"\nIt used M = {number(natural['m'])} a year, from the oldest age of "
+        f"{natural.inputs['tmax']['value']:g} by Then et al. 2015.\n"
+        "On this stock the choice of M moves the answer more than anything else:\n"
+    )
+    print_table(rows, ["assessment", "run", "m", "z", "f", "spr", "status"])
+    say()
+
+
+def _with_m(database: Database, main: Assessed, m: float) -> Run | None:
+    choices: dict[str, Any] = {"set": {"m": m}, "note": "What if M were otherwise"}
+    growth, total, answer = (main.runs[name] for name in ("growth", "total", "status"))
+    try:
+        fishing = database.run(main.runs["fishing"].method, _STOCK, use=total, **choices)
+        return database.run(answer.method, _STOCK, use=[growth, total, fishing], **choices)
+    except RunFailed:
+        return None
+
+
+def _line(label: str, run: Run | None, total: Run, m: float | None = None) -> dict[str, Any]:
+    if run is None:
+        return {"assessment": label, "m": m, "z": total["z"], "status": "none: M is above Z"}
+    rates = {name: run.inputs[name]["value"] for name in ("m", "f")}
+    answer = {name: run[name] for name in ("spr", "status")}
+    return {"assessment": label, "run": run.id, "z": total["z"], **rates, **answer}
+
+
+def _free_name(database: Path) -> Path:
+    endings = ("" if number == 1 else f"-{number}" for number in count(1))
+    names = (database.with_name(f"{database.stem}-report{ending}.html") for ending in endings)
+    return next(name for name in names if not name.exists())
+
+
+def _suggest(invocation: Invocation, database: Database, main: Assessed) -> None:
+    label = database._store.label
+    quoted = f'"{label}"' if " " in label else label
+    start = f"linefishdb --db {quoted}" if invocation.url else "linefishdb"
+    say("Try next:")
+    for words in (
+        "status",
+        f"lineage {main.runs['status'].id}",
+        f"plot {main.runs['growth'].id}",
+        f"assess {_STOCK} --set estimators=hoenig_fish",
+        "methods --stock garrick",
+        "check",
+    ):
+        say(f"  {start} {words}")

@@ -1,0 +1,165 @@
+"""Recipes, periods, jobs and uncertainty, on the real methods."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import linefishdb
+from linefishdb import LinefishError
+
+SLINGER = "slinger-mozambique"
+
+
+def fished_stock(code, z_by_year):
+    """Simulated lengths of a steady population with L∞ 600, K 0.25 and selection from age 2."""
+    rng, frames = np.random.default_rng(len(code)), []
+    for year, z in z_by_year.items():
+        ages = 2 + rng.exponential(1 / z, 3000)
+        lengths = 600 * -np.expm1(-0.25 * (ages + 0.5)) * rng.normal(1, 0.03, len(ages))
+        edges, counts = np.unique(lengths // 20 * 20, return_counts=True)
+        frames.append(pd.DataFrame({"date": year, "length_mm": edges, "count": counts}))
+    values = {"linf": (600, "mm"), "k": (0.25, "1/yr"), "t0": (-0.5, "yr"), "l50": (330, "mm")}
+    values |= {"tmax": (20, "yr"), "lw_a": (1e-5, "g/mm^b"), "lw_b": (3, "")}
+    typed = ("linf", "l50", "lw_a")
+    return {
+        "stocks": [{"stock": code, "length_type": "FL"}],
+        "parameters": [
+            {"stock": code, "name": n, "value": v, "unit": u, "length_type": "FL" * (n in typed)}
+            for n, (v, u) in values.items()
+        ],
+        "lengths": pd.concat(frames).assign(stock=code, class_width_mm=20, length_type="FL"),
+    }
+
+
+def test_the_slinger_is_assessed_as_its_steps_would_be_by_hand(db, load):
+    (row,) = load(db, SLINGER).assess("Slinger").to_dict("records")
+    assert (row["recipe"], row["error"]) == ("age-based", None)
+    assert "ages" in row["why"]
+    growth, total = (db.run(m, SLINGER) for m in ("growth.length_at_age", "mortality.catch_curve"))
+    natural = db.run("mortality.natural", SLINGER, use=growth)
+    fishing = db.run("mortality.fishing", SLINGER, use=[natural, total])
+    answer = db.run("per_recruit.continuous", SLINGER, use=[growth, natural, total, fishing])
+    assert (answer.id, answer.reused) == (row["run"], True)
+    assert (row["m"], row["z"], row["spr"]) == (natural["m"], total["z"], answer["spr"])
+    assert db.status(SLINGER).loc[0, ["run", "basis"]].tolist() == [answer.id, "assessment"]
+
+
+def test_draws_give_an_interval_chances_and_causes(memory, load):
+    run = memory.show(load(memory, SLINGER).assess(SLINGER, draws=400).loc[0, "run"])
+    spr = run.estimate("spr")
+    assert spr.lower < spr.value < spr.upper
+    assert [spr.lower, spr.upper] == pytest.approx(run.draws["spr"].quantile([0.025, 0.975]))
+    assert run.estimates.filter(like="p_", axis=0)["value"].sum() == pytest.approx(1)
+    shares = run.tables["spread"].set_index("cause")["share"]
+    assert (shares.idxmax(), shares.sum()) == ("M", pytest.approx(1))
+    fishing = memory.show(run.inputs["f"]["run"])
+    assert fishing["draws_below_m"] == (run.draws["spr"] == 1).sum() > 0
+
+
+def test_each_period_is_assessed_and_a_failure_stops_no_other(memory, load):
+    load(memory, "steenbras", **fished_stock("kob", {1989: 0.5, 2009: 0.9}))
+    found = memory.assess(all=True, period=["1988-1990", "2008-2010", (2020, None)])
+    kob, steenbras = (found[found["stock"] == name] for name in ("kob", "steenbras"))
+    assert kob["z"][:2].tolist() == pytest.approx([0.5, 0.9], rel=0.12)
+    assert kob["recipe"][:2].tolist() == ["length-based"] * 2
+    assert "age-based lacks ages" in kob["why"].iloc[0]
+    assert "length-based lacks lengths" in kob["error"].iloc[2]
+    assert steenbras["error"].str.contains("tmax").all()
+    assert memory.status("kob").loc[0, "run"] == kob["run"].iloc[1]
+
+
+def test_the_numbers_do_not_depend_on_the_number_of_jobs(new_url, url, load):
+    results = []
+    for place, jobs in ((new_url("sqlite"), 1), (url, 2)):
+        with linefishdb.create(place) as database:
+            load(database, SLINGER, **fished_stock("kob", {2009: 0.6}))
+            found = database.assess(all=True, draws=50, jobs=jobs)
+            results.append(found[["stock", "spr", "lower", "upper", "m", "z", "f"]])
+    assert results[0].notna().all(axis=None)
+    pd.testing.assert_frame_equal(*results, check_exact=True)
+
+
+def test_diff_credits_a_change_to_its_cause(memory, load):
+    load(memory, **fished_stock("kob", {1989: 0.5, 2009: 0.9}))
+    early, late = memory.assess("kob", period=[1989, 2009])["run"]
+    (other_m,) = memory.assess("kob", period=2009, set={"m": 0.2})["run"]
+
+    def causes(first, second):
+        found = memory.diff(first, second).query("part == 'causes'").set_index("name")["change"]
+        assert found.sum() == pytest.approx(memory.show(second)["spr"] - memory.show(first)["spr"])
+        return found
+
+    over_time = causes(early, late)
+    assert over_time["growth"] == 0
+    assert over_time["Z"] < -0.1
+    assert over_time.abs().idxmax() == "Z"
+    by_m = causes(late, other_m)
+    assert by_m[["growth", "Z", "selectivity"]].tolist() == [0, 0, 0]
+    assert by_m["M"] < 0
+
+
+def test_a_renewed_assessment_is_the_stocks_status(memory, load):
+    load(memory, SLINGER).assess(SLINGER)
+    load(memory, lengths=f"stock,length_mm,length_type,count\n{SLINGER},310,FL,5000")
+    assert memory.stale()["method"].tolist() == [
+        "mortality.catch_curve",
+        "mortality.fishing",
+        "per_recruit.continuous",
+    ]
+    renewed = memory.rerun()["run"].iloc[-1]
+    status = memory.status(SLINGER).loc[0]
+    assert (status["run"], status["basis"], status["stale"]) == (renewed, "assessment", False)
+    assert memory.assess(SLINGER).loc[0, "run"] == renewed
+
+
+def test_set_reaches_the_steps_that_take_it(memory, load):
+    load(memory, SLINGER)
+    values = {"estimators": "hoenig_fish", "total.first_age": 5, "last_age": 18, "level": 0.9}
+    steps = memory.assess(SLINGER, set=values | {"estimator": "regression"}).loc[0, "steps"]
+    total, answer = memory.show(steps["total"]), memory.show(steps["status"])
+    assert (total.settings["first_age"], answer.settings["first_age"]) == (5, 0)
+    assert total.settings["level"] == answer.settings["level"] == 0.9
+    assert (
+        "total.first_age or status.first_age"
+        in (memory.assess(SLINGER, set={"first_age": 5}).loc[0, "error"])
+    )
+    with pytest.raises(LinefishError, match="Did you mean estimator"):
+        memory.assess(SLINGER, recipe="age-based", set={"estimater": "regression"})
+
+
+def test_a_recipe_file_runs_a_plugins_methods(toy, tmp_path):
+    file = tmp_path / "mine.toml"
+    file.write_text(
+        '[[step]]\nmethod = "toy.size"\nset = { factor = 2 }\n'
+        '[[step]]\nmethod = "toy.ratio"\nuse = ["toy.size"]\n',
+        encoding="utf-8-sig",
+    )
+    found = toy.json(f"assess kob elf --recipe '{file}'")
+    assert [(row["recipe"], row["spr"]) for row in found] == [("mine", 0.25), ("mine", 0.1)]
+    refused = toy.cli("assess --all", exit_code=1)
+    assert "2 of the 2 assessments" in refused.stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("[[step]\n", "cannot be read"),
+        ("summary = 'x'", "step: field required"),
+        ("[[step]]\nmethod = 'mortality.natural'\nuses = []", "step 1 uses is not among the keys"),
+        ("[[step]]\nmethod = 'mortality.natral'", "Did you mean mortality.natural"),
+        ("[[step]]\nmethod = 'mortality.natural'\nuse = ['growth']", "no earlier step"),
+        ("[[step]]\nmethod = 'mortality.natural'\nset = {tmx = 3}", "Did you mean tmax"),
+        ("[[step]]\nmethod = 'mortality.natural'\nneeds = ['length']", "Did you mean lengths"),
+        ("[[step]]\nmethod = 'mortality.natural'\n" * 2, "Two steps"),
+    ],
+)
+def test_a_faulty_recipe_is_refused_by_its_fault(memory, tmp_path, text, message):
+    (tmp_path / "bad.toml").write_text(text)
+    with pytest.raises(LinefishError, match=message):
+        memory.assess("kob", recipe=tmp_path / "bad.toml")
+
+
+@pytest.mark.parametrize("period", ["88-90", "2008-10", "1990-1988", "1988-1990-1992"])
+def test_an_unclear_period_is_refused(memory, period):
+    with pytest.raises(LinefishError, match=r"not a period|is after"):
+        memory.assess("kob", period=period)
