@@ -15,7 +15,9 @@ __version__ = "1.0.0"
 # Loaded on first use, so that `linefishdb --help` starts at once.
 _LAZY = {
     "Amendment": "_records.corrections",
+    "BadRows": "_records.importing.summary",
     "Database": "_api.database",
+    "ImportSummary": "_records.importing.summary",
     "Run": "_runs.stored",
     "create": "_api.database",
     "open": "_api.database",
@@ -29,13 +31,16 @@ if TYPE_CHECKING:
     from linefishdb._api.database import Database, create, open
     from linefishdb._api.maintaining import restore, upgrade
     from linefishdb._maintenance.upgrade import Upgrade
+    from linefishdb._records.importing.summary import BadRows, ImportSummary
     from linefishdb._records.corrections import Amendment
     from linefishdb._runs.stored import Run
 
 __all__ = [
     "Amendment",
+    "BadRows",
     "Database",
     "DatabaseError",
+    "ImportSummary",
     "LinefishError",
     "Run",
     "RunFailed",

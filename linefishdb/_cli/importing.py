@@ -1,0 +1,92 @@
+"""import and template."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from linefishdb._cli import options
+from linefishdb._cli.invocation import Invocation, pass_invocation
+from linefishdb._cli.output import print_rows, progress, say, tell
+from linefishdb._errors import DatabaseError, LinefishError
+from linefishdb._records.kinds import KINDS
+from linefishdb._text import listed
+
+_KINDS = f"KIND is {listed(KINDS, 'or')}."
+_kind_argument = click.argument("kind", type=click.Choice(list(KINDS)), metavar="KIND")
+_FILE = click.Path(path_type=Path, readable=False)
+
+
+@click.command("import", epilog=_KINDS)
+@_kind_argument
+@click.argument("files", nargs=-1, required=True, type=_FILE, metavar="FILE...")
+@click.option("--stock", help="The stock, where the file names none.")
+@click.option("--source", help="The source, where the file names none.")
+@click.option(
+    "--unit", multiple=True, help="Of lengths (mm, cm, m, in) or weights (g, kg, lb). Repeatable."
+)
+@click.option("--length-type", metavar="TYPE", help="TL, FL, SL, ML or unknown.")
+@click.option(
+    "--map",
+    "mapped",
+    multiple=True,
+    metavar="COLUMN=FIELD",
+    help="Read a column as this field, or set it aside with COLUMN=extra. Repeatable.",
+)
+@click.option("--date-format", metavar="FORMAT", help="dmy, mdy, ymd, excel, or like %d/%m/%Y.")
+@click.option("--decimal", metavar="point|comma", help="The decimal mark, for numbers like 1,234.")
+@click.option(
+    "--classes",
+    type=click.Choice(["lower", "midpoints", "exact"]),
+    help="Whether lengths are classes' lower edges, their midpoints, or exact.",
+)
+@click.option("--class-width", type=float, help="The classes' width, in the lengths' unit.")
+@click.option("--sheet", help="A workbook's sheet, by name or number.")
+@click.option("--encoding", help="A text file's encoding, such as cp1252.")
+@click.option("--reader", metavar="NAME", help="Read with this plugin's reader.")
+@click.option("--accept-unmatched", is_flag=True, help="Keep recaptures dated before release.")
+@click.option(
+    "--rejects",
+    type=_FILE,
+    metavar="FILE",
+    help="Store the good lines, and write the others to this new CSV file.",
+)
+@click.option("--replace", type=options.NUMBER, metavar="BATCH", help="Take this batch's place.")
+@click.option("--reason", help="Why, for the ledger.")
+@click.option("--dry-run", is_flag=True, help="Show how the file is read, and store nothing.")
+@options.format_option
+@pass_invocation
+def import_command(
+    invocation: Invocation,
+    kind: str,
+    files: tuple[Path, ...],
+    mapped: tuple[str, ...],
+    form: str,
+    **chosen: Any,
+) -> None:
+    """Store the records of CSV files and workbooks. Each file is one batch, whole or not at all."""
+    for name in ("replace", "rejects"):
+        if chosen[name] and len(files) > 1:
+            raise click.UsageError(f"--{name} goes with one file at a time.")
+    chosen["map"] = options.assignments(mapped, "--map", "COLUMN=FIELD")
+    database = invocation.database
+    summaries, refusals = [], []
+    for path in files:
+        try:
+            with progress(f"Importing {path.name}") as report:
+                summary = database.import_file(kind, path, progress=report, **chosen)
+        except DatabaseError:
+            raise
+        except LinefishError as error:
+            refusals.append(error)
+            continue
+        summaries.append(asdict(summary))
+        if form == "table":
+            say(str(summary))
+        if summary.rejected and not summary.dry_run:
+            tell(f"Mend the rejected lines in {chosen['rejects']}, and import that file.")
+    if form != "table" and summaries:
+        print_rows(summaries, form)
+    if refusals:
+        raise LinefishError("\n".join(map(str, refusals))) from refusals[0]

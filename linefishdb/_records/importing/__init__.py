@@ -1,0 +1,1 @@
+"""From a sheet of cells to checked records in a batch."""

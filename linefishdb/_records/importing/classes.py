@@ -1,0 +1,34 @@
+"""The widths of length classes, from their labels."""
+
+import re
+from collections.abc import Collection
+from itertools import pairwise
+
+from linefishdb._files.cells import Fault
+
+RANGE = re.compile(r"(\d[\d., \u2009\u202f]*?) ?(?:-|–|—|to) ?<? ?(\d[\d., \u2009\u202f]*)")
+_GIVE_WIDTH = "Give --class-width, or add a column class_width"
+
+
+def spacing(labels: Collection[float]) -> float:
+    """The width of classes with these midpoints or edges. Some classes may be absent."""
+    steps = [round(b - a, 9) for a, b in pairwise(sorted(set(labels)))]
+    if not steps or not all(is_multiple(step, min(steps)) for step in steps):
+        raise Fault(f"labels a class whose width the other labels do not show. {_GIVE_WIDTH}")
+    return min(steps)
+
+
+def range_gap(ranges: Collection[tuple[float, float]]) -> float:
+    """What lies between classes: 1 for 10-19 and 20-29, and 0 for 10-20 and 20-30."""
+    starts = {start for start, _ in ranges}
+    for gap in (0, 0.01, 0.1, 0.5, 1):
+        if any(round(end + gap, 9) in starts for start, end in ranges if end + gap > start):
+            return gap
+    for gap in (0, 0.1, 1):
+        if all(is_multiple(start, end + gap - start) for start, end in ranges):
+            return gap
+    raise Fault(f"may or may not take in its upper end. {_GIVE_WIDTH}")
+
+
+def is_multiple(value: float, step: float) -> bool:
+    return step > 0 and abs(value / step - round(value / step)) < 1e-6

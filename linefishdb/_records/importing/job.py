@@ -1,0 +1,129 @@
+"""One import, from a sheet to a batch and its summary."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import Connection, select
+
+from linefishdb._errors import LinefishError
+from linefishdb._files.sheet import Sheet
+from linefishdb._records.importing import repeats
+from linefishdb._records.importing.choices import Choices
+from linefishdb._records.importing.findings import Findings
+from linefishdb._records.importing.loading import checked_drafts
+from linefishdb._records.importing.rejects import rejects_file
+from linefishdb._records.importing.replacing import require_stocks_kept, retire_replaced
+from linefishdb._records.importing.summary import ImportSummary
+from linefishdb._records.importing.table import Table
+from linefishdb._records.importing.writing import write_records
+from linefishdb._records.kinds import Kind
+from linefishdb._store import tables
+from linefishdb._store.ledger import OpenBatch, new_batch
+
+
+class _Undo(Exception):
+    """Leaves the transaction without storing anything."""
+
+
+@dataclass
+class Import:
+    kind: Kind
+    sheet: Sheet
+    choices: Choices
+    file_name: str | None = None
+    file_hash: str | None = None
+    reading: dict[str, Any] = field(default_factory=dict)  # how the file was opened
+    replaces: int | None = None
+    reason: str | None = None
+    rejects: Path | None = None
+    dry_run: bool = False
+    progress: Callable[[float], object] = lambda done: None
+
+    def __post_init__(self) -> None:
+        self._table = Table(self.kind, self.sheet, self.choices)
+        self._findings = Findings(keep_all=self.rejects is not None)
+
+    def run(self, transaction: AbstractContextManager[Connection]) -> ImportSummary:
+        """A dry run does all that an import does, and then undoes it."""
+        with rejects_file(self.rejects, self.sheet) as reject, suppress(_Undo):
+            with transaction as connection:
+                summary = self._store(connection)
+                if not self.dry_run:
+                    reject(self._findings.by_line())
+                if self.dry_run or summary.batch is None:
+                    summary = replace(summary, batch=None)
+                    raise _Undo
+        return summary
+
+    def _store(self, connection: Connection) -> ImportSummary:
+        options = self.choices.given() | self.reading
+        with new_batch(
+            connection,
+            "import",
+            self.kind.name,
+            reason=self.reason,
+            file_name=self.file_name,
+            file_hash=self.file_hash,
+            options=options,
+            replaces=self.replaces,
+        ) as batch:
+            if self.replaces is not None:
+                retire_replaced(batch, self.kind, self.replaces)
+            elif earlier := repeats.same_file(batch, self.kind, self.file_hash, options):
+                return self._already_held(*earlier)
+            first, skipped = self._load(batch)
+            if earlier := repeats.same_records(batch, self.kind, first, skipped, self._findings):
+                if self.replaces is None:
+                    return self._already_held(*earlier)
+                raise LinefishError(
+                    f"Batch {earlier[0]} already holds its records. "
+                    f"To be rid of batch {self.replaces}, use `linefishdb retract`."
+                )
+            if self.replaces is not None and self.kind.name == "stocks":
+                require_stocks_kept(batch)
+            stocks = select(tables.stock.c.code).where(tables.stock.c.id.in_(list(batch.added)))
+            return self._summary(
+                batch=batch.id if batch.added or batch.retired else None,
+                added=batch.added.total(),
+                retired=batch.retired.total(),
+                skipped=skipped,
+                rejected=len(self._findings.by_line()),
+                stocks=sorted(connection.scalars(stocks)),
+            )
+
+    def _load(self, batch: OpenBatch) -> tuple[int, int]:
+        """Write the good records. Give the first one's id, and how many were already held."""
+        findings, starts, skipped = self._findings, [], 0
+        drafts = checked_drafts(batch, self._table, self.choices, findings, self.progress)
+        for draft, held in drafts:
+            skipped += held
+            if findings.more:
+                break
+            if self.rejects or not findings.problems:
+                starts.append(write_records(batch, self.kind, draft).start)
+        if findings.problems and not (self.rejects and (batch.added or skipped)):
+            raise findings.refusal()
+        if not (batch.added or skipped):
+            raise LinefishError("It has a header, and no records under it.")
+        return starts[0], skipped
+
+    def _already_held(self, batch: int, records: int) -> ImportSummary:
+        self._findings = Findings()
+        self._findings.warn(f"These records were imported before, as batch {batch}.")
+        return self._summary(skipped=records)
+
+    def _summary(self, **outcome: Any) -> ImportSummary:
+        shape = self._table.layout.shape
+        return ImportSummary(
+            kind=self.kind.name,
+            file=self.file_name,
+            dry_run=self.dry_run,
+            columns=self._table.columns,
+            unknown_columns=self._table.unknown,
+            notes=[*self.sheet.notes, *([shape] if shape else []), *self._findings.notes],
+            warnings=[*self.sheet.warnings, *self._findings.warnings],
+            **outcome,
+        )

@@ -1,0 +1,131 @@
+"""Parameters and published results, brought to the names and units that methods use."""
+
+import re
+from functools import partial
+
+from linefishdb._files.cells import Cell, Fault, as_text, is_missing
+from linefishdb._files.columns import Column
+from linefishdb._files.numbers import is_number
+from linefishdb._quantities import QUANTITIES
+from linefishdb._records.importing.choices import Choices
+from linefishdb._records.importing.conventions import Conventions
+from linefishdb._records.importing.draft import Draft
+from linefishdb._records.importing.fields import text
+from linefishdb._records.importing.measures import NO_TYPE, Measures
+from linefishdb._records.importing.names import quantity_name
+from linefishdb._records.importing.quantity_units import COEFFICIENT, conversion
+from linefishdb._records.importing.units import scaled
+from linefishdb._records.importing.words import plain
+from linefishdb._records.kinds import Kind
+from linefishdb._text import suggest
+
+_STUDY = ("stock", "source", "set", "sex", "area", "from", "to", "length_type")
+
+
+def read_parameters(
+    draft: Draft, kind: Kind, choices: Choices, conventions: Conventions, measures: Measures
+) -> Draft:
+    published = kind.name == "assessments"
+    draft.revise("name", lambda name: name and (quantity_name(name) or name))
+    draft.read("value", partial(_value, conventions), draft["name"])
+    draft.doubt("no value, left out.", lambda value: value is None, draft["value"])
+    draft = draft.take(~draft.where(lambda value: value is None, draft["value"]))
+    if "fishbase" in draft.cells:
+        _credit_fishbase(draft)
+    measures.settle_type(draft, "value")
+    if published:
+        draft.forbid("source", "must be given. Fill it in, or give --source", lambda s: not s)
+    draft = draft.good()
+    _convert(draft, choices)
+    if not published:
+        draft.apply("value", _require_possible, draft["value"], draft["name"], draft["length_type"])
+        _doubt_names(draft)
+        draft.revise("set", lambda own, source: own or source, draft["source"])
+    # A rate or an age has no length type, whatever the rest of its line has.
+    if (
+        "value.type" in draft.cells
+        or len(set(draft.headers["value"].values)) > 1
+        or choices.length_type
+    ):
+        draft.revise("length_type", _if_of_length, draft["name"], draft["unit"])
+    return draft
+
+
+def _value(conventions: Conventions, cell: Cell, name: str | None) -> float | str | None:
+    quantity = QUANTITIES.get(name or "")
+    if is_missing(cell):
+        return None
+    if quantity and quantity.words:
+        word = plain(as_text(cell)).replace(" ", "_")
+        if fault := quantity.fault(word):
+            raise Fault(fault)
+        return word
+    if quantity is None and isinstance(cell, str) and not is_number(cell) and cell[0].isalpha():
+        return text(cell)
+    return conventions.number("value", cell)
+
+
+def _credit_fishbase(draft: Draft) -> None:
+    """Each line is one study, though several lines may share a reference."""
+
+    def source(own: str | None, table: str, reference: Cell) -> str:
+        return own or f"FishBase {table}" + (f", ref. {as_text(reference)}" if reference else "")
+
+    draft.revise("source", source, draft.cell("fishbase"), draft.cell("reference"))
+    draft.values["set"] = draft.apply(
+        "",
+        lambda table, line: f"{table.lower()}-{line}",
+        draft.cell("fishbase"),
+        Column.of(draft.lines.tolist()),
+    )
+
+
+def _convert(draft: Draft, choices: Choices) -> None:
+    exponents = {
+        (name, *study): value for name, value, *study in draft.rows("name", "value", *_STUDY[:-1])
+    }
+    slopes = Column.of(
+        exponents.get((name.replace("lw_a", "lw_b"), *study)) if name.startswith("lw_a") else None
+        for name, *study in draft.rows("name", *_STUDY[:-1])
+    )
+
+    def settle(name: str, own: str | None, in_header: str, b: float | None) -> tuple[str, float]:
+        return conversion(name, in_header or own, choices.unit, b)
+
+    found = draft.apply(
+        "value", settle, draft["name"], draft["unit"], draft.cell("value.unit"), slopes
+    )
+
+    def in_our_unit(value: float | str | None, pair: tuple[str, float]) -> float | str | None:
+        return scaled(value, pair[1]) if isinstance(value, float) else value
+
+    draft.revise("value", in_our_unit, found)
+    draft.revise("se", in_our_unit, found)
+    draft.values["unit"] = draft.apply("", lambda pair: pair[0] or None, found)
+
+
+def _require_possible(value: float | str, name: str, length_type: str | None) -> None:
+    if quantity := QUANTITIES.get(name):
+        if quantity.table:
+            raise Fault(f"cannot be {name}, which is a table that only a run gives")
+        if fault := quantity.fault(value):
+            raise Fault(f"is impossible: {name} {fault}")
+        if quantity.unit in ("mm", COEFFICIENT) and not length_type:
+            raise Fault(NO_TYPE)
+
+
+def _doubt_names(draft: Draft) -> None:
+    names = set(draft["name"].values)
+    for name in sorted(names - QUANTITIES.keys()):
+        message = f"no built-in method uses a parameter {name!r}.{suggest(name, QUANTITIES)}"
+        draft.doubt(message, name.__eq__, draft["name"])
+    if "l2" not in names:
+        draft.doubt(
+            "a and b belong to Schnute's curve. For length and weight, write lw_a and lw_b.",
+            lambda name: name in ("a", "b"),
+            draft["name"],
+        )
+
+
+def _if_of_length(length_type: str | None, name: str, unit: str | None) -> str | None:
+    return length_type if unit == "mm" or re.match("lw_[ab]", name) else None

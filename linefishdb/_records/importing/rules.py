@@ -1,0 +1,211 @@
+"""The rules of each kind of record. What is impossible is refused; what is unlikely is doubted."""
+
+from datetime import date
+from functools import cache
+from typing import Any
+
+from linefishdb._dates import span
+from linefishdb._errors import LinefishError
+from linefishdb._files.cells import Cell, Fault, is_missing
+from linefishdb._records.importing import fields
+from linefishdb._records.importing.choices import Choices
+from linefishdb._records.importing.conventions import Conventions
+from linefishdb._records.importing.draft import Draft
+from linefishdb._records.importing.findings import Findings
+from linefishdb._records.importing.measures import Measures
+from linefishdb._records.importing.parameters import read_parameters
+from linefishdb._records.importing.table import Table
+from linefishdb._records.importing.units import scaled
+from linefishdb._records.stocks import Stocks
+
+_REQUIRED = {
+    "areas": ("area",),
+    "conversions": ("from_type", "to_type", "intercept_mm", "slope"),
+    "parameters": ("name",),
+    "readings": ("specimen",),
+    "tags": ("event",),
+    "assessments": ("name",),
+}
+_LIKELY_MM = (10, 5000)
+_OLDEST = 150
+
+
+class Rules:
+    def __init__(self, table: Table, choices: Choices, stocks: Stocks, findings: Findings) -> None:
+        self._table, self._kind, self._choices, self._stocks = table, table.kind, choices, stocks
+        self._conventions = Conventions(table, choices, findings)
+        self._measures = Measures(table, choices, self._conventions)
+        self._find_stock = cache(stocks.find)
+        described = self._kind.name in ("stocks", "areas")
+        self.stock = stocks.find(choices.stock) if choices.stock and not described else None
+
+    def check(self, draft: Draft) -> Draft:
+        """Read the draft's values, and give the records of its good lines."""
+        self._read_fields(draft)
+        if "length_mm" in self._kind.fields:
+            self._measured(draft)
+        own_rules = {
+            "areas": _areas,
+            "stocks": self._stock_descriptions,
+            "conversions": self._conversions,
+            "specimens": self._specimens,
+            "readings": _readings,
+            "tags": _tags,
+            "catches": _catches,
+        }
+        if self._kind.name in own_rules:
+            own_rules[self._kind.name](draft)
+        for name in (*_REQUIRED.get(self._kind.name, ()), *self._table.layout.required):
+            draft.forbid(name, "must be given", lambda value: value is None)
+        if "value" in self._kind.fields:
+            draft = read_parameters(
+                draft, self._kind, self._choices, self._conventions, self._measures
+            )
+        return draft.good()
+
+    def _read_fields(self, draft: Draft) -> None:
+        for name in self._kind.fields:
+            rule = fields.field_rule(self._kind, name, self._conventions)
+            if rule and name in draft.cells:
+                draft.read(name, rule)
+        if "year" in draft.cells:
+            parts = map(draft.cell, ("year", "month", "day"))
+            draft.values["date"] = draft.apply("year", fields.date_of_parts, *parts)
+        today = date.today().isoformat()
+        for name in draft.values.keys() & fields.DATES:
+            draft.doubt(f"{name} is in the future.", lambda day: day and day > today, draft[name])
+        if "to" in self._kind.fields:
+            draft.forbid("to", "is before the period's start", _reversed, draft["from"])
+        draft.read("extra", fields.merged_extra, draft.cell("unknown"))
+        draft.revise("source", lambda source: source or self._choices.source)
+        if self._kind.name not in ("stocks", "areas"):
+            draft.revise("stock", self._stock_id)
+
+    def _stock_id(self, name: str | None) -> int:
+        try:
+            stock = self._find_stock(name) if name else self.stock
+        except LinefishError as error:
+            raise Fault(f"names no single stock. {error}") from None
+        if stock is None:
+            raise Fault("must be given. Fill it in, or give --stock")
+        if self.stock and stock != self.stock:
+            raise Fault(f"is not {self.stock.code}. Leave out --stock to import every stock")
+        return stock.id
+
+    def _measured(self, draft: Draft) -> None:
+        types = draft.apply("", lambda stock: self._stocks.by_id[stock].length_type, draft["stock"])
+        self._measures.read_length(draft, types)
+        least, most = _LIKELY_MM
+        draft.doubt(
+            f"a length under {least} mm or over {most:,} mm. Check its unit.",
+            lambda length, width: length and not least <= length + (width or 0) <= most,
+            draft["length_mm"],
+            draft["class_width_mm"],
+        )
+        if "count" in draft.cells:
+            named = draft.apply("", lambda *ids: any(ids), draft["specimen"], draft["tag"])
+            draft.revise("count", _count, draft.cell("count"), draft["class_width_mm"], named)
+            draft.doubt(
+                "no count, so taken as one fish.",
+                lambda cell, is_named: cell == "" and not is_named,
+                draft.cell("count"),
+                named,
+            )
+        else:
+            draft.revise("count", lambda _: 1.0)
+
+    def _specimens(self, draft: Draft) -> None:
+        self._measures.read(draft, "weight_g")
+        self._measures.read(draft, "gonad_weight_g", zero=True)
+        draft.doubt(f"an age over {_OLDEST} years.", lambda age: (age or 0) > _OLDEST, draft["age"])
+        draft.doubt(
+            "gonads heavier than the fish. Check the units.",
+            _exceeds,
+            draft["gonad_weight_g"],
+            draft["weight_g"],
+        )
+
+    def _stock_descriptions(self, draft: Draft) -> None:
+        draft.revise("stock", lambda code: code or self._choices.stock)
+        draft.forbid("stock", "must be given", lambda code: code is None)
+        draft.revise("length_type", lambda own: own or self._choices.length_type)
+        draft.doubt(
+            "no length_type, so it is stored as unknown. Methods work in a stock's length type.",
+            lambda own: own is None,
+            draft["length_type"],
+        )
+        draft.revise("length_type", lambda own: own or "unknown")
+
+    def _conversions(self, draft: Draft) -> None:
+        def intercept(cell: Cell, size: float | None) -> float | None:
+            value = self._conventions.signed("intercept_mm", cell)
+            if value and size is None:
+                raise Fault("has no unit. Give --unit mm or --unit cm")
+            return value and scaled(value, size or 1)
+
+        draft.read("intercept_mm", intercept, self._measures.unit_sizes(draft, "intercept_mm"))
+        draft.forbid("slope", "must be above 0", lambda slope: slope == 0)
+        draft.forbid("to_type", "is also from_type", lambda a, b: a and a == b, draft["from_type"])
+
+
+def _count(count: float | None, cell: Cell, width: float | None, named: bool) -> float:
+    if count is None and not named and (width or cell != ""):
+        raise Fault("is not a count. Write the number of fish, or 0 for none")
+    return 1.0 if count is None else count
+
+
+def _areas(draft: Draft) -> None:
+    draft.forbid("coast_km_from", "is beyond coast_km_to", _exceeds, draft["coast_km_to"])
+
+
+def _readings(draft: Draft) -> None:
+    draft.doubt(
+        "more bands after the mark than in all.",
+        _exceeds,
+        draft["bands_after_mark"],
+        draft["bands"],
+    )
+
+
+def _tags(draft: Draft) -> None:
+    def placed(own: float | None, other: float | None) -> float | None:
+        return None if own == other and own in (0, -9) else own
+
+    latitude, longitude = draft["latitude"], draft["longitude"]
+    draft.revise("latitude", placed, longitude)
+    draft.revise(
+        "longitude", lambda own, other: None if other is None else placed(own, other), latitude
+    )
+    draft.revise("latitude", lambda own, other: None if other is None else own, draft["longitude"])
+    draft.doubt(
+        "half a position, which is left out.",
+        lambda *pair: pair.count(None) == 1,
+        latitude,
+        longitude,
+    )
+
+
+def _catches(draft: Draft) -> None:
+    def unit(own: str | None, *in_headers: str) -> str:
+        stated = {own, *in_headers} - {None, ""}
+        if len(stated) > 1:
+            raise Fault("contradicts the header, which says kg")
+        return stated.pop() or "fish" if stated else "fish"
+
+    def outings(value: float | None, cell: Cell) -> float:
+        if value is None and cell != "" and is_missing(cell):
+            raise Fault("is not a number of outings. Write one, or leave the cell empty for 1")
+        return 1.0 if value is None else value
+
+    draft.revise("catch_unit", unit, draft.cell("catch.unit"), draft.cell("total_catch.unit"))
+    draft.revise("effort_unit", lambda own, said: own or said or None, draft.cell("effort.unit"))
+    draft.revise("outings", outings, draft.cell("outings"))
+    draft.doubt("catch is above total_catch.", _exceeds, draft["catch"], draft["total_catch"])
+
+
+def _exceeds(first: Any, second: Any) -> bool:
+    return first is not None and second is not None and first > second
+
+
+def _reversed(end: str | None, start: str | None) -> bool:
+    return bool(start and end and span(end)[1] < span(start)[0])

@@ -1,0 +1,82 @@
+"""Fields that hold one of a few words, and the ways in which people spell them."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import Any
+
+from linefishdb._files.cells import Cell, Fault, as_text, is_missing
+
+
+@lru_cache(maxsize=4096)
+def plain(text: str) -> str:
+    """Lower-case words without accents or punctuation."""
+    text = unicodedata.normalize("NFKD", text.replace("∞", "inf").replace("#", " no "))
+    text = "".join(letter for letter in text if not unicodedata.combining(letter))
+    return " ".join(re.findall(r"[^\W_]+", text.casefold()))
+
+
+class Words:
+    def __init__(self, expected: str, spellings: dict[Any, str]) -> None:
+        self._expected = expected
+        self.meanings = {
+            spelling: meaning
+            for meaning, listed in spellings.items()
+            for spelling in listed.split(", ")
+        }
+
+    def read(self, cell: Cell) -> Any:
+        text = as_text(cell)
+        for spelling in (text.lower(), *([] if is_missing(cell) else [plain(text)])):
+            if spelling in self.meanings:
+                return self.meanings[spelling]
+        if is_missing(cell):
+            return None
+        raise Fault(f"is not {self._expected}")
+
+
+_FEMALE, _MALE = "f, female, females, femea, ♀", "m, male, males, macho, ♂"
+_POOLED = "unsexed, mixed, both, combined, all"
+SEX = Words(
+    "F, M or U",
+    {
+        "F": _FEMALE,
+        "M": _MALE,
+        "U": f"u, ?, unknown, unk, undetermined, indeterminate, i, j, juvenile, juv, {_POOLED}",
+    },
+)
+# A study of unsexed fish holds for all fish, and not only for those of unknown sex.
+SEX_OF_STUDY = Words("F, M or empty", {"F": _FEMALE, "M": _MALE, "U": "u", None: _POOLED})
+LENGTH_TYPE = Words(
+    "TL, FL, SL, ML or unknown",
+    {
+        "TL": "tl, total, total length",
+        "FL": "fl, fork, fork length",
+        "SL": "sl, standard, standard length",
+        "ML": "ml, maxillary, maxillary length",
+        "unknown": "unknown, ng, not given",
+    },
+)
+EVENT = Words(
+    "release or recapture",
+    {
+        "release": "release, released, rel, tagged, tagging, marked",
+        "recapture": "recapture, recaptured, recap, rec, recovery, recovered",
+    },
+)
+EDGE = Words("opaque or hyaline", {"opaque": "opaque, o", "hyaline": "hyaline, h, translucent, t"})
+_YES, _NO = "yes, y, true, t, 1, 1.0", "no, n, false, f, 0, 0.0"
+MATURE = Words(
+    "yes or no", {True: f"{_YES}, mature", False: f"{_NO}, immature", None: "unknown, u"}
+)
+RELEASED = Words(
+    "yes or no", {True: f"{_YES}, released", False: f"{_NO}, kept", None: "unknown, u"}
+)
+CATCH_UNIT = Words(
+    "fish or kg", {"fish": "fish, n, no, number, numbers, count", "kg": "kg, kgs, kilograms"}
+)
+DECIMAL = Words("point or comma", {".": "point, .", ",": "comma, ,"})
+CLASSES = Words(
+    "lower, midpoints or exact",
+    {"lower": "lower", "midpoints": "midpoints, midpoint, mid", "exact": "exact"},
+)
