@@ -23,6 +23,7 @@ from linefishdb._cli.output import print_rows, progress, tell
 @pass_invocation
 def check_command(
     invocation: Invocation,
+    /,
     stock: str | None,
     batch: int | None,
     only: tuple[str, ...],

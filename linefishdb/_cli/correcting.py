@@ -66,7 +66,7 @@ def _ledger_options(command: options.Command) -> options.Command:
 @options.format_option
 @pass_invocation
 def correct_command(
-    invocation: Invocation, pairs: tuple[str, ...], form: str, **chosen: Any
+    invocation: Invocation, /, pairs: tuple[str, ...], form: str, **chosen: Any
 ) -> None:
     """Give records new values. The old ones stay in the ledger, for --as-of."""
     values = options.assignments(pairs, "--set", "FIELD=VALUE")
@@ -83,7 +83,7 @@ def correct_command(
 @_record_arguments
 @_ledger_options
 @pass_invocation
-def retire_command(invocation: Invocation, **chosen: Any) -> None:
+def retire_command(invocation: Invocation, /, **chosen: Any) -> None:
     """Take single records out of use. They stay in the ledger, for --as-of."""
     done = invocation.database.retire(**chosen)
     _report(done, f"{_records(done.retired, done.kind)} retired")
@@ -93,7 +93,7 @@ def retire_command(invocation: Invocation, **chosen: Any) -> None:
 @click.argument("batch", type=options.NUMBER)
 @_ledger_options
 @pass_invocation
-def retract_command(invocation: Invocation, **chosen: Any) -> None:
+def retract_command(invocation: Invocation, /, **chosen: Any) -> None:
     """Withdraw a batch.
 
     An import's records are retired, with any corrections of them. A correction or a retirement is

@@ -26,7 +26,7 @@ from linefishdb._text import listed
 @click.option("--unit", type=click.Choice(UNITS), help="A length table's unit. Default: cm.")
 @click.option("--bin-width", type=float, metavar="MM", help="A length table's class width.")
 @pass_invocation
-def export_command(invocation: Invocation, form: str, output: str, **chosen: Any) -> None:
+def export_command(invocation: Invocation, /, form: str, output: str, **chosen: Any) -> None:
     """Write records in an exchange format. FORMAT is one of:
 
     \b

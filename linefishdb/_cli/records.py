@@ -68,6 +68,7 @@ def batches_command(
 @pass_invocation
 def data_command(
     invocation: Invocation,
+    /,
     kind: str,
     stock: str | None,
     batch: int | None,

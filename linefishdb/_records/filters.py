@@ -106,7 +106,7 @@ def selection(
 
 def in_period(column: ColumnElement[Any], filters: Filters) -> ColumnElement[bool]:
     """Dates that lie wholly in the period. As text, a year sorts before its months and days."""
-    terms = [column.is_not(None)]
+    terms: list[ColumnElement[bool]] = [column.is_not(None)]
     if filters.date_from:
         first = _dates.span(filters.date_from)[0].isoformat()
         terms.append(column >= first.removesuffix("-01").removesuffix("-01"))

@@ -25,8 +25,9 @@ def retract(connection: Connection, number: int, reason: str, accept_unmatched: 
     kind = KINDS[target.kind]
     lineage = Lineage(connection, kind)
     _require_standing(target, lineage)
+    back: list[Record] = []
     if target.action == "import":
-        going, back = lineage.from_batch(target.id), []
+        going = lineage.from_batch(target.id)
         notes = _import_notes(connection, target, lineage)
     else:
         back, notes = _to_put_back(connection, kind, target.id, lineage)

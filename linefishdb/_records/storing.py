@@ -32,7 +32,7 @@ def store_rows(
     fields = [{name: row.get(name) for name in (*kind.fields, "extra")} for row in rows]
     table = Table(kind, sheet_of_dicts(fields), choices)
     ids: list[int] = []
-    for draft, _ in checked_drafts(batch, table, choices, findings):
+    for draft, _ in checked_drafts(batch, table, choices, findings, twins=True):
         sources = [rows[line - 1] for line in draft.lines]
         given = {"line": Column.of(row.get("line") for row in sources)}
         if "imported_in" in kind.table.c:

@@ -58,8 +58,11 @@ def has_identity(kind: Kind) -> bool:
     return kind.name in _IDENTITIES
 
 
-def new_records(connection: Connection, kind: Kind, draft: Draft) -> tuple[Draft, int]:
-    """The records that are not held yet, and how many are. One that differs is refused."""
+def new_records(connection: Connection, kind: Kind, draft: Draft, twins: bool) -> tuple[Draft, int]:
+    """The records that are not held yet, and how many are. One that differs is refused.
+
+    With `twins`, a record that may rightly come twice is new even if its like is held.
+    """
     blamed, identify = _IDENTITIES[kind.name]
     names = [name for name in kind.fields if name != "source" or "count" not in kind.fields]
     names = names[:-1] if kind.name in ("areas", "stocks", "readings") else names
@@ -77,7 +80,7 @@ def new_records(connection: Connection, kind: Kind, draft: Draft) -> tuple[Draft
         key = identify(dict(zip(names, values, strict=True)))
         if key == _BY_VALUES:
             spare[values] -= 1
-            new[row] = spare[values] < 0
+            new[row] = twins or spare[values] < 0
         elif key in seen and seen[key][0] == values:
             new[row] = False
         elif key in seen:

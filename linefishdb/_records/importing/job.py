@@ -71,7 +71,7 @@ class Import:
             replaces=self.replaces,
         ) as batch:
             if self.replaces is not None:
-                retire_replaced(batch, self.kind, self.replaces)
+                retire_replaced(batch, self.kind, self.replaces, self._findings)
             elif earlier := repeats.same_file(batch, self.kind, self.file_hash, options):
                 return self._already_held(*earlier)
             first, skipped = self._load(batch)

@@ -19,6 +19,8 @@ def checked_drafts(
     choices: Choices,
     findings: Findings,
     progress: Callable[[float], object] = lambda done: None,
+    *,
+    twins: bool = False,
 ) -> Iterator[tuple[Draft, int]]:
     """Good, new records, each lot with the number of others that are already held.
 
@@ -31,5 +33,5 @@ def checked_drafts(
     if not has_identity(kind):
         yield from ((rules.check(draft), 0) for draft in drafts)
     elif chunks := list(drafts):
-        draft, held = new_records(connection, kind, rules.check(joined(chunks)))
+        draft, held = new_records(connection, kind, rules.check(joined(chunks)), twins)
         yield check_relations(connection, kind, draft, choices), held

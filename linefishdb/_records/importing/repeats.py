@@ -11,6 +11,7 @@ from linefishdb._records.importing.findings import Findings
 from linefishdb._records.importing.identities import has_identity
 from linefishdb._records.importing.writing import default_set
 from linefishdb._records.kinds import Kind
+from linefishdb._records.lineage import Lineage
 from linefishdb._store import tables
 from linefishdb._store.ledger import OpenBatch
 from linefishdb._text import listed
@@ -99,7 +100,8 @@ def _of_batch(kind: Kind, number: int, size: Mapping[int | None, int]) -> Column
 
 def _stands(batch: OpenBatch, kind: Kind, number: int) -> bool:
     table = kind.table
-    query = select(table.c.id).where(table.c.batch_id == number, table.c.retired_by.is_(None))
+    versions = Lineage(batch.connection, kind).from_batch(number)
+    query = select(table.c.id).where(versions, table.c.retired_by.is_(None))
     return batch.connection.scalar(query.limit(1)) is not None
 
 
