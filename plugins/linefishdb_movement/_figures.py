@@ -1,0 +1,63 @@
+"""Figures of recaptures and journeys."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from linefishdb.plugin import Array, Bars, Figure, Line, Mark, Points
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def summary_figures(tables: Mapping[str, Any], fish: "pd.DataFrame | None") -> list[Figure]:
+    figures = []
+    if len(years := tables["by_year"]):
+        bars = [Bars(years["year"], years[n], label=n.title()) for n in ("released", "recaptures")]
+        figures.append(Figure("Releases and recaptures", "Year", "Fish", bars))
+    if fish is None:
+        return figures
+    for name, title, axis in (
+        ("start_length", "Distance by length", "Length at release (mm)"),
+        ("days", "Distance by time at liberty", "Days at liberty"),
+    ):
+        groups = fish.dropna(subset=[name, "distance"]).groupby("direction")
+        if marks := [Points(g[name], g["distance"], label=str(way)) for way, g in groups]:
+            figures.append(Figure(title, axis, "Distance (km)", marks))
+    if len(flows := fish.dropna(subset=["start_area", "area"])):
+        areas = sorted({*flows["start_area"], *flows["area"]})
+        counts = flows.pivot_table("count", "start_area", "area", "sum")
+        matrix = counts.reindex(index=areas, columns=areas).fillna(0).to_numpy()
+        figures.append(flow_figure(areas, matrix, "Recaptures"))
+    return figures
+
+
+def flow_figure(areas: Sequence[str], flows: Array, y_label: str) -> Figure:
+    """`flows` has a row for each area of origin."""
+    bars = [
+        Bars(list(areas), column, stacked=True, label=f"To {area}", colour=index)
+        for index, (area, column) in enumerate(zip(areas, flows.T, strict=True))
+    ]
+    return Figure("Flows between areas", "From", y_label, bars)
+
+
+def position_figures(fish: "pd.DataFrame", position: str, axis: str) -> list[Figure]:
+    """Where fish were in each month, and a stroke for each journey."""
+    events = {"Released": "start_", "Recaptured": ""}
+    month = {prefix: fish[f"{prefix}time"] % 1 * 12 + 0.5 for prefix in events.values()}
+    dated = fish["month"].notna()
+    points = [
+        Points(month[p][dated | bool(p)], fish.loc[dated | bool(p), p + position], label=label)
+        for label, p in events.items()
+    ]
+    strokes: list[Mark] = []
+    for direction, group in fish.groupby("direction"):
+        start, gap = month["start_"][group.index], np.full(len(group), np.nan)
+        x = np.column_stack([start, start + group["days"] / 30.4375, gap])
+        y = np.column_stack([group[f"start_{position}"], group[position], gap])
+        strokes.append(Line(x.ravel(), y.ravel(), label=str(direction)))
+    return [
+        Figure("Position by month", "Month", axis, points, x_range=(0.5, 12.5)),
+        Figure("Journeys", "Month, counted on from the year of release", axis, strokes),
+    ]
