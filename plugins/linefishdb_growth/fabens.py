@@ -1,0 +1,144 @@
+"""Fabens' form of von Bertalanffy growth, with Francis's forms for the spread about it."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, Literal
+
+import numpy as np
+
+from linefishdb.plugin import (
+    Array,
+    Context,
+    Estimate,
+    Fit,
+    Refusal,
+    Result,
+    fit_likelihood,
+    method,
+    setting,
+)
+from linefishdb_growth._increments import (
+    TAG_ASSUMPTIONS,
+    Increments,
+    IncrementSettings,
+    read_increments,
+    residual_figures,
+)
+from linefishdb_growth._tag_curve import (
+    CURVE_ESTIMATES,
+    K_BOUNDS,
+    NO_ASYMPTOTE,
+    curve_draws,
+    curve_estimates,
+    has_asymptote,
+    least_squares_growth,
+)
+
+_SD: dict[str, Callable[[Array, Mapping[str, float]], Any]] = {
+    "constant": lambda mean, at: at["sigma"],
+    "linear": lambda mean, at: at["nu"] * mean,
+    "saturating": lambda mean, at: -at["tau"] * np.expm1(-at["nu"] * mean),
+    "power": lambda mean, at: at["nu"] * mean ** at["tau"],
+}
+_SPREAD = ("sigma", "nu", "tau")
+_BOUNDS = {"k": K_BOUNDS, "sigma": (1e-3, np.inf), "nu": (1e-6, np.inf), "tau": (1e-3, np.inf)}
+
+
+class FabensSettings(IncrementSettings):
+    variance: Literal["constant", "linear", "saturating", "power", "best"] = setting(
+        "constant", "How the SD of growth follows its mean μ; best picks the lowest AIC"
+    )
+
+
+def negative_log_likelihood(fish: Increments, form: str, at: Mapping[str, float]) -> float:
+    mean = fish.expected(at["rate"], at["k"])
+    if form != "constant" and mean.min() <= 0:
+        return np.inf
+    sd = _SD[form](mean, at)
+    return fish.count @ (np.log(2 * np.pi * sd**2) + ((fish.growth - mean) / sd) ** 2) / 2
+
+
+def aic(fit: Fit) -> float:
+    return 2 * fit.objective + 2 * len(fit.parameters)
+
+
+@method(
+    "growth.fabens",
+    summary="Von Bertalanffy growth from tags, by maximum likelihood on the increments",
+    citation="Fabens 1965 and Francis 1988, as in Smith 2008, chapter 4",
+    settings=FabensSettings,
+    optional_inputs=["length_at_birth"],
+    reads=["recaptures"],
+    estimates=[
+        *CURVE_ESTIMATES,
+        Estimate("variance", "", "The form of the SD that was used"),
+        Estimate("sigma", "mm", "The constant SD"),
+        Estimate("nu", "", "ν of the SD: νμ, τ(1 − e^(−νμ)) or νμ^τ, with μ in mm"),
+        Estimate("tau", "", "τ of the SD"),
+        Estimate("aic", "", "Akaike's information criterion, from the full likelihood"),
+    ],
+    assumptions=[
+        *TAG_ASSUMPTIONS,
+        "All fish share one L∞. Where they differ, L∞ from tags is not that from ages.",
+        "An SD that follows μ needs every μ above zero, so L∞ exceeds every length at release.",
+    ],
+    checked_against="SciPy's least squares, a separate likelihood search, and a simulated truth",
+    example="--stock sim-migrant --set variance=best",
+)
+def fabens(context: Context, settings: FabensSettings) -> Result:
+    fish = read_increments(context, settings, fewest=6)
+    start = least_squares_growth(fish)
+    forms = list(_SD) if settings.variance == "best" else [settings.variance]
+    fits = {form: fit for form in forms if (fit := _fit(fish, form, start))}
+    if not fits:
+        raise Refusal(_why_not(fish, start, settings.variance))
+    if unfit := [form for form in forms if form not in fits]:
+        context.warn("forms-left-out", f"No curve could be fitted with: {', '.join(unfit)}.")
+    form = min(fits, key=lambda name: aic(fits[name]))
+    fit = fits[form]
+    estimates = curve_estimates(context, fit, fish, fish.centre, settings.level)
+    fit.warn(context, "Try a simpler form, such as --set variance=constant.")
+    spread = {n: fit.estimate(n, settings.level) for n in _SPREAD if n in fit.parameters}
+    mean = fish.expected(fit["rate"], fit["k"])
+    sd = np.broadcast_to(_SD[form](mean, fit.parameters), mean.shape)
+    compared = [
+        {"variance": name, "linf": fish.centre + f["rate"] / f["k"], "k": f["k"], "aic": aic(f)}
+        for name, f in fits.items()
+    ]
+    return Result(
+        estimates | spread | {"variance": form, "aic": aic(fit)},
+        tables={"fitted": fish.table(expected_growth=mean, sd=sd), "forms": compared},
+        figures=residual_figures(fish, mean, sd),
+        draws=curve_draws(context, fit, fish.centre),
+    )
+
+
+def _fit(fish: Increments, form: str, start: Fit) -> Fit | None:
+    """The fit with one form of SD, or None if it gives no curve."""
+    rate, k, reach = start["rate"], start["k"], fish.l1.max() - fish.centre
+    if form != "constant":
+        if rate <= 0 or fish.years.min() == 0:
+            return None
+        k = min(k, 0.9 * rate / reach) if reach else k
+    sd = max(np.sqrt(start.objective / fish.n), 0.01)
+    typical = max(np.abs(fish.expected(rate, k)).mean(), 0.01)
+    spreads = {
+        "constant": [{"sigma": sd}],
+        "linear": [{"nu": sd / typical}],
+        "saturating": [{"nu": n / typical, "tau": -sd / np.expm1(-n)} for n in (0.5, 5)],
+        "power": [{"nu": sd / typical**tau, "tau": tau} for tau in (0.2, 0.8)],
+    }
+    starts = [{"rate": rate, "k": k, **spread} for spread in spreads[form]]
+    fit = fit_likelihood(lambda at: negative_log_likelihood(fish, form, at), starts, _BOUNDS)
+    # An SD that vanishes for the longest fish can make the likelihood as high as it likes.
+    pinned = form != "constant" and fit["rate"] - fit["k"] * reach < 1e-3 * fit["rate"]
+    return fit if has_asymptote(fit, fish.centre) and not pinned else None
+
+
+def _why_not(fish: Increments, start: Fit, form: str) -> str:
+    if form in ("constant", "best") or not has_asymptote(start, fish.centre):
+        return NO_ASYMPTOTE
+    return (
+        f"No curve fits with a {form} SD, which allows no error where little or no growth is "
+        "expected: after a short time at liberty, or near L∞. Raise min_days, "
+        "--set variance=constant, or use growth.francis, which allows for errors of measurement."
+    )

@@ -1,0 +1,200 @@
+"""Francis's model of growth from tags: seasons, errors of measurement and outliers."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from linefishdb.plugin import (
+    Array,
+    Context,
+    Estimate,
+    Figure,
+    Fit,
+    Line,
+    Refusal,
+    Result,
+    Value,
+    fit_likelihood,
+    method,
+    setting,
+)
+from linefishdb_growth._increments import (
+    TAG_ASSUMPTIONS,
+    Increments,
+    IncrementSettings,
+    increment,
+    read_increments,
+    residual_figures,
+)
+from linefishdb_growth._tag_curve import (
+    CURVE_ESTIMATES,
+    K_BOUNDS,
+    NO_ASYMPTOTE,
+    curve_draws,
+    curve_estimates,
+    has_asymptote,
+    least_squares_growth,
+)
+
+Parameters = Mapping[str, float]
+_BOUNDS = {
+    "k": K_BOUNDS,
+    "nu": (0, np.inf),
+    # Rounding two lengths to the millimetre gives this much. Less lets one fish take over the fit.
+    "error_sd": (0.4, np.inf),
+    "outlier_share": (0, 0.5),
+    "season_amplitude": (0, 1),
+}
+_OTHERS = ("nu", "error_mean", "error_sd", "outlier_share", "season_amplitude", "season_peak")
+
+
+class FrancisSettings(IncrementSettings):
+    min_days: float = setting(0, "Shortest time at liberty to use", unit="days", at_least=0)
+    alpha: float | None = setting(
+        None, "The smaller length; by default a tenth were released below it", unit="mm", above=0
+    )
+    beta: float | None = setting(
+        None, "The larger length; by default a tenth were released above it", unit="mm", above=0
+    )
+    seasonal: bool = setting(False, "Let growth rise and fall through the year")
+    biased: bool = setting(True, "Fit the mean error of measurement; otherwise it is zero")
+    outliers: bool = setting(True, "Fit a share of outliers; otherwise there are none")
+
+
+def season(time: Array, at: Parameters) -> Array:
+    """φ(T): how far the seasons have put growth ahead, in years."""
+    return at["season_amplitude"] * np.sin(2 * np.pi * (time - at["season_peak"])) / (2 * np.pi)
+
+
+def mean_and_sd(fish: Increments, at: Parameters) -> tuple[Array, Array]:
+    """Of the growth that is measured, in a fish that is no outlier."""
+    years = fish.years
+    if "season_peak" in at:
+        years = years + season(fish.start % 1 + years, at) - season(fish.start % 1, at)
+    mean = fish.expected(at["rate"], at["k"], years)
+    return mean + at.get("error_mean", 0), np.hypot(at["nu"] * mean, at["error_sd"])
+
+
+def densities(fish: Increments, at: Parameters) -> tuple[Array, float]:
+    """The likelihood's two parts: that of an ordinary fish, and that of an outlier."""
+    (mean, sd), share = mean_and_sd(fish, at), at.get("outlier_share", 0)
+    normal = np.exp(-(((fish.growth - mean) / sd) ** 2) / 2) / (sd * np.sqrt(2 * np.pi))
+    return (1 - share) * normal, max(share / np.ptp(fish.growth), 1e-300)
+
+
+def negative_log_likelihood(fish: Increments, at: Parameters) -> float:
+    return float(-fish.count @ np.log(np.add(*densities(fish, at))))
+
+
+@method(
+    "growth.francis",
+    summary="Growth from tags at two lengths, with seasons, errors of measurement and outliers",
+    citation="Francis 1988, New Zealand Journal of Marine and Freshwater Research 22",
+    settings=FrancisSettings,
+    optional_inputs=["length_at_birth"],
+    reads=["recaptures"],
+    estimates=[
+        Estimate("g_alpha", "mm", "A year's growth from the length alpha"),
+        Estimate("g_beta", "mm", "A year's growth from the length beta"),
+        Estimate("alpha", "mm", "The smaller length"),
+        Estimate("beta", "mm", "The larger length"),
+        *CURVE_ESTIMATES,
+        Estimate("nu", "", "SD of growth among fish, over its mean"),
+        Estimate("error_mean", "mm", "Mean error in a measured increment"),
+        Estimate("error_sd", "mm", "SD of the error in a measured increment"),
+        Estimate("outlier_share", "", "Share of recaptures that are outliers"),
+        Estimate("season_amplitude", "", "Seasonal swing in growth: at 1 it stops once a year"),
+        Estimate("season_peak", "yr", "Share of the year that has passed when growth is fastest"),
+        Estimate("aic", "", "Akaike's information criterion, from the full likelihood"),
+    ],
+    assumptions=[*TAG_ASSUMPTIONS, "An outlier is equally likely anywhere in the range of growth."],
+    checked_against="A simulated truth, and the R package fishmethods on Francis's bonito",
+    example="--stock sim-migrant --set alpha=400 --set beta=700",
+)
+def francis(context: Context, settings: FrancisSettings) -> Result:
+    fish = read_increments(context, settings, fewest=15, dated=settings.seasonal)
+    lengths, level = _reference_lengths(context, fish, settings), settings.level
+    fit = fit_likelihood(partial(negative_log_likelihood, fish), _starts(fish, settings), _BOUNDS)
+    if {"rate", "k"} & {*fit.at_bound, *fit.undetermined}:
+        raise Refusal(
+            "These recaptures cannot separate growth from errors of measurement. They need a "
+            "range of lengths and of times at liberty. Try --set biased=false, or growth.fabens."
+        )
+
+    def yearly(length: Any, at: Parameters) -> Array:
+        return increment(length - fish.centre, 1.0, at["rate"], at["k"])
+
+    estimates: dict[str, Any] = {
+        f"g_{name}": fit.derived(partial(yearly, length), level) for name, length in lengths.items()
+    }
+    draws = {}
+    if has_asymptote(fit, fish.centre):
+        estimates |= curve_estimates(context, fit, fish, fish.centre, level)
+        draws = curve_draws(context, fit, fish.centre)
+    else:
+        context.warn("no-asymptote", NO_ASYMPTOTE)
+        estimates |= {"linf": None, "k": None, "n": fish.n}
+    estimates |= lengths | _other_estimates(context, fit, level)
+    (mean, sd), (normal, outlier) = (f(fish, fit.parameters) for f in (mean_and_sd, densities))
+    chance = (outlier / (normal + outlier)).round(6)
+    span = np.array([fish.l1.min(), fish.l1.max()])
+    line = Line(span, yearly(span, fit.parameters))
+    return Result(
+        estimates | {"aic": 2 * fit.objective + 2 * len(fit.parameters)},
+        tables={"fitted": fish.table(expected_growth=mean, sd=sd, outlier_chance=chance)},
+        figures=[
+            Figure("A year's growth", "Length at release (mm)", "Growth (mm)", [line]),
+            *residual_figures(fish, mean, sd),
+        ],
+        draws=draws,
+    )
+
+
+def _reference_lengths(
+    context: Context, fish: Increments, settings: FrancisSettings
+) -> dict[str, float]:
+    low, high = np.quantile(fish.l1, [0.1, 0.9], weights=fish.count, method="inverted_cdf")
+    if low == high:
+        raise Refusal("These fish were nearly all of one length. It needs a range of lengths.")
+    alpha, beta = settings.alpha or float(low), settings.beta or float(high)
+    if alpha >= beta:
+        raise Refusal(f"alpha, {alpha:g} mm, must be below beta, {beta:g} mm. Set them both.")
+    if alpha < fish.l1.min() or beta > fish.l1.max():
+        context.warn(
+            "beyond-the-data",
+            f"The fish were {fish.l1.min():.0f} to {fish.l1.max():.0f} mm at release, so growth "
+            f"at {alpha:g} or {beta:g} mm is an extrapolation. Are alpha and beta in mm?",
+        )
+    return {"alpha": alpha, "beta": beta}
+
+
+def _starts(fish: Increments, settings: FrancisSettings) -> list[Parameters]:
+    plain = least_squares_growth(fish)
+    sd = max(float(np.sqrt(plain.objective / fish.n)), 1.0)
+    common = {"rate": plain["rate"], "k": max(plain["k"], 0.05)}
+    common |= {"error_mean": -sd / 10} if settings.biased else {}
+    common |= {"outlier_share": 0.02} if settings.outliers else {}
+    spreads = [{"nu": 0.3, "error_sd": sd / 3}, {"nu": 0.1, "error_sd": sd}]
+    seasons = [{"season_amplitude": 0.5, "season_peak": peak} for peak in (0.3, 0.63, 0.97)]
+    return [common | s | t for s in spreads for t in (seasons if settings.seasonal else [{}])]
+
+
+def _other_estimates(context: Context, fit: Fit, level: float) -> dict[str, Value]:
+    found = {name: fit.estimate(name, level) for name in _OTHERS if name in fit.parameters}
+    for name, estimate in found.items():
+        low, high = _BOUNDS.get(name, (-np.inf, np.inf))
+        if name in fit.undetermined:
+            found[name] = Value(None)
+        elif name in fit.at_bound and low == 0 and (fit[name] < 1e-6 or high == 1):
+            # No outliers, or growth that stops in winter, is a finding and not a limit of search.
+            found[name] = Value(float(round(fit[name])))
+        elif estimate.lower is not None and estimate.upper is not None:
+            turns = np.floor(fit[name]) if name == "season_peak" else 0
+            lower, upper = max(estimate.lower, min(low, 0)), min(estimate.upper, high)
+            found[name] = Value(fit[name] - turns, estimate.se, lower - turns, upper - turns)
+    if "season_amplitude" in found and not found["season_amplitude"].value:
+        found["season_peak"] = Value(None)
+    fit.warn(context, "A simpler model may do as well: see the settings, and compare aic.")
+    return found
