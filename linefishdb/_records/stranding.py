@@ -12,6 +12,8 @@ from linefishdb._records.stocks import Stocks
 from linefishdb._store.ledger import OpenBatch, live
 from linefishdb._text import listed
 
+# The records that were loose before a batch, and those that are after it.
+BeforeAndAfter = tuple[set[int], set[int]]
 _NAMED = 8
 
 
@@ -27,7 +29,7 @@ def require_none_stranded(
     if kind.name not in _LOOSE:
         return []
     find, what = _LOOSE[kind.name]
-    before, after = (find(batch.connection, batch.id, as_of) for as_of in (batch.id - 1, batch.id))
+    before, after = find(batch.connection, batch.id)
     loose = sorted(filter(None, {earlier.get(record, record) for record in after} - before))
     if not loose:
         return []
@@ -60,36 +62,49 @@ def _touched(kind: str, name: str, batch: int) -> Select[Any]:
     return select(table.c[name]).where(or_(table.c.batch_id == batch, table.c.retired_by == batch))
 
 
-def _stray_readings(connection: Connection, batch: int, as_of: int) -> set[int]:
+def _stray_readings(connection: Connection, batch: int) -> BeforeAndAfter:
     reading, specimen = KINDS["readings"].table, KINDS["specimens"].table
-    own = select(specimen.c.id).where(
-        specimen.c.stock_id == reading.c.stock_id,
-        specimen.c.specimen == reading.c.specimen,
-        live(specimen, as_of),
-    )
-    query = select(reading.c.id).where(
-        live(reading, as_of),
-        reading.c.specimen.in_(_touched("specimens", "specimen", batch)),
-        ~own.exists(),
-    )
-    return set(connection.scalars(query))
+
+    def strays(as_of: int) -> set[int]:
+        own = select(specimen.c.id).where(
+            specimen.c.stock_id == reading.c.stock_id,
+            specimen.c.specimen == reading.c.specimen,
+            live(specimen, as_of),
+        )
+        touched = reading.c.specimen.in_(_touched("specimens", "specimen", batch))
+        query = select(reading.c.id).where(live(reading, as_of), touched, ~own.exists())
+        return set(connection.scalars(query))
+
+    return strays(batch - 1), strays(batch)
 
 
-def _unmatched_recaptures(connection: Connection, batch: int, as_of: int) -> set[int]:
+def _parted_recaptures(connection: Connection, batch: int) -> BeforeAndAfter:
+    before, after = (_releases(connection, batch, as_of) for as_of in (batch - 1, batch))
+    # Where a tag was used twice, a recapture that loses its release falls to the other fish.
+    bereft = {found for found, release in before.items() if release and release.retired_by == batch}
+    return {found for found, release in before.items() if release is None}, {
+        found
+        for found, release in after.items()
+        if release is None or (found in bereft and release.batch_id < batch)
+    }
+
+
+def _releases(connection: Connection, batch: int, as_of: int) -> dict[int, Any]:
+    """For the tags that the batch touches, each recapture's release or None."""
     table = KINDS["tags"].table
     query = select(table).where(live(table, as_of), table.c.tag.in_(_touched("tags", "tag", batch)))
     by_stock: dict[int, list[Any]] = {}
     for event in connection.execute(query.order_by(table.c.id)):
         by_stock.setdefault(event.stock_id, []).append(event)
     return {
-        event.id
+        event.id: None if link.release is None else events[link.release]
         for events in by_stock.values()
         for event, link in zip(events, pair_events(events), strict=True)
-        if link.unmatched
+        if event.event == "recapture"
     }
 
 
 _LOOSE = {
     "specimens": (_stray_readings, "readings without their specimen"),
-    "tags": (_unmatched_recaptures, "recaptures without their release"),
+    "tags": (_parted_recaptures, "recaptures without their release"),
 }

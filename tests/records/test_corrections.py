@@ -200,6 +200,13 @@ def test_readings_and_recaptures_are_not_stranded_unasked(db, load):
     assert db.correct("tags", 2, {"area": "Durban"}, **WHY).batch == 8
 
 
+def test_a_recapture_does_not_fall_silently_to_an_earlier_fish_with_its_tag(db, load):
+    load(db, stocks=STOCKS, tags=f"{TAGS}\nelf,A,release,1990-01-01")
+    db.correct("tags", 1, {"area": "Durban"}, **WHY)
+    with pytest.raises(LinefishError, match="without their release: record 2"):
+        db.retire("tags", 4, **WHY)
+
+
 def test_the_commands_say_what_they_did(measured, cli):
     assert "Dry run: 3 records" in cli("retract 2 --reason test --dry-run").stderr
     changes = cli.json("correct lengths 1 2-3 --set sex=M --reason slip")
