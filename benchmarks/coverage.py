@@ -1,8 +1,8 @@
 """How often the 90% interval of spr holds the truth, over simulated stocks.
 
-Each stock meets the assumptions of the age-based recipe: steady recruitment, von Bertalanffy growth,
-knife-edge selection and maturity, and a true M that is lognormal about the longevity estimate with
-a log-SD of 0.31. The true spr is integrated here, with none of linefishdb's code.
+Each stock meets the assumptions of the age-based recipe: steady recruitment, von Bertalanffy
+growth, knife-edge selection and maturity, and a true M that is lognormal about the longevity
+estimate with a log-SD of 0.31. The true spr is integrated here, apart from linefishdb's code.
 """
 
 import sys

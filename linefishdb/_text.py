@@ -1,7 +1,7 @@
 """Keeping users' text as text, and wording messages about it."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 # Control characters, and the marks that reorder a line on screen.
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -51,3 +51,21 @@ def number(value: float) -> str:
     if abs(value) >= 10_000:
         return f"{value:,.0f}"
     return f"{value:.5g}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def cell(value: object, *, exact: bool = False) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.12g}" if exact else number(value)
+    if isinstance(value, Mapping):
+        return ", ".join(f"{cell(name)}={cell(item, exact=exact)}" for name, item in value.items())
+    if isinstance(value, list | tuple):
+        return ", ".join(cell(item, exact=exact) for item in value)
+    return for_terminal(str(value)).replace("\n", " ")
+
+
+def minute(timestamp: str) -> str:
+    return timestamp[:16].replace("T", " ")

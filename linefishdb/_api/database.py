@@ -14,7 +14,6 @@ from linefishdb._api.methods import Methods
 from linefishdb._api.records import Records
 from linefishdb._api.reporting import Reporting
 from linefishdb._api.reviewing import Reviewing
-from linefishdb._api.running import Running
 from linefishdb._api.samples import Samples
 from linefishdb._methods.choice import plugin_choice
 from linefishdb._store.schema import Target, create_store, open_store
@@ -27,7 +26,6 @@ class Database(
     Checking,
     Exporting,
     Methods,
-    Running,
     Assessing,
     History,
     Reviewing,

@@ -1,10 +1,13 @@
 """Figures and reports."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from linefishdb._api.base import Part
+from linefishdb._api.base import Progress
+from linefishdb._api.running import Running
+from linefishdb._store.ledger import When
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -12,7 +15,7 @@ if TYPE_CHECKING:
     from linefishdb._runs.stored import Run
 
 
-class Reporting(Part):
+class Reporting(Running):
     def plot(
         self,
         run: "int | Run",
@@ -27,7 +30,27 @@ class Reporting(Part):
         """
         from linefishdb._reports.plotting import run_page, save_page
 
-        page = run_page(self.show(run), figure)  # type: ignore[attr-defined]
+        page = run_page(self.show(run), figure)
         if file is not None:
             save_page(page, Path(file), overwrite)
         return page
+
+    def report(
+        self,
+        file: str | os.PathLike[str],
+        stock: str | Iterable[str] = (),
+        *,
+        title: str = "Stock status report",
+        as_of: When = None,
+        overwrite: bool = False,
+        progress: Progress = None,
+    ) -> None:
+        """Write one self-contained HTML file on these stocks, or on all.
+
+        It replaces an earlier report, but no other file without `overwrite`.
+        """
+        from linefishdb._reports.report import gather, write_report
+
+        with self._judging(as_of) as judge:
+            facts = gather(judge, [stock] if isinstance(stock, str) else list(stock))
+        write_report(facts, title, Path(file), overwrite, progress)

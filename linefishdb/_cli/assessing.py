@@ -9,11 +9,17 @@ from linefishdb._assess.recipe import find_recipe
 from linefishdb._assess.stock import Assessed
 from linefishdb._cli import options
 from linefishdb._cli.invocation import Invocation, pass_invocation
-from linefishdb._cli.output import cell, print_json, print_rows, print_table, progress, say, tell
+from linefishdb._cli.output import print_json, print_rows, print_table, progress, say, tell
 from linefishdb._errors import LinefishError
 from linefishdb._runs.stored import Run
-from linefishdb._runs.wording import headline, interval_text, period_text
-from linefishdb._text import number
+from linefishdb._runs.wording import (
+    headline,
+    interval_text,
+    level_text,
+    period_text,
+    uncertainty_lines,
+)
+from linefishdb._text import cell
 
 _IN_DETAIL = 2
 
@@ -109,19 +115,12 @@ def _result(run: Run) -> str:
 
 
 def _print_answer(answer: Run) -> None:
-    estimates = answer._estimates
     status = f"Status: {answer['status']}. " if "status" in answer else ""
-    level = answer.settings.get("level", 0.95)
-    interval = interval_text(estimates["spr"])
-    interval = interval and f" ({level:.0%} interval {interval})"
+    interval = interval_text(answer._estimates["spr"])
+    interval = interval and f" ({level_text(answer.settings)} {interval})"
     say(f"{status}spr is {cell(answer['spr'])}{interval}.")
-    chances = {n[2:].replace("_", "-"): answer[n] for n in estimates if n.startswith("p_")}
-    shares = {row["cause"]: row["share"] for row in answer._tables.get("spread", [])}
-    for title, parts in (("Chances", chances), ("Causes of the spread", shares)):
-        if known := [f"{name} {share:.0%}" for name, share in parts.items() if share is not None]:
-            say(f"{title}: {', '.join(known)}.")
-    if "failed_draws" in answer:
-        say(f"Draws: {answer._request.draws:,}, of which {number(answer['failed_draws'])} failed.")
+    for line in uncertainty_lines(answer):
+        say(line)
 
 
 def _title(result: Assessed) -> str:

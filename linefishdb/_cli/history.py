@@ -6,11 +6,11 @@ import click
 
 from linefishdb._cli import options
 from linefishdb._cli.invocation import Invocation, pass_invocation
-from linefishdb._cli.output import cell, minute, print_json, print_rows, print_table, say, tell
+from linefishdb._cli.output import print_json, print_rows, print_table, say, tell
 from linefishdb._history.listing import Search
 from linefishdb._records.filters import Filters
 from linefishdb._runs.wording import headline, interval_text, row_scope
-from linefishdb._text import number
+from linefishdb._text import cell, minute, number
 
 _PARTS = {
     "estimates": "Estimates",
@@ -41,7 +41,7 @@ def status_command(invocation: Invocation, stock: str | None, as_of: str | None,
 def _status_line(row: dict[str, Any]) -> dict[str, Any]:
     return {
         "stock": row["stock"],
-        "status": row["status"] if row["run"] else "not assessed",
+        "status": row["status"] if row["run"] else "no spr yet",
         "spr": row["spr"],
         "interval": interval_text(row),
         **{name: row[name] for name in ("run", "approved", "stale")},

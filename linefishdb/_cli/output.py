@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from linefishdb._text import for_spreadsheet, for_terminal, number
+from linefishdb._text import cell, for_spreadsheet, for_terminal
 
 Row = Mapping[str, Any]
 _UNLIMITED_WIDTH = 10_000
@@ -70,7 +70,7 @@ def print_table(
     cells = {name: texts for name, texts in cells.items() if any(texts)} or cells
     least = 0
     for name, texts in cells.items():
-        numeric = all(isinstance(row.get(name), int | float | None) for row in rows)
+        numeric = any(isinstance(row.get(name), int | float) for row in rows)
         widest = max(map(len, [name, *texts]))
         # Only prose wraps, and only between words.
         words = (word for text in texts for word in text.split())
@@ -90,24 +90,6 @@ def print_table(
     with console.capture() as captured:
         console.print(table, crop=False)
     click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
-
-
-def cell(value: object, *, exact: bool = False) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{value:.12g}" if exact else number(value)
-    if isinstance(value, Mapping):
-        return ", ".join(f"{cell(name)}={cell(item, exact=exact)}" for name, item in value.items())
-    if isinstance(value, list | tuple):
-        return ", ".join(cell(item, exact=exact) for item in value)
-    return for_terminal(str(value)).replace("\n", " ")
-
-
-def minute(timestamp: str) -> str:
-    return timestamp[:16].replace("T", " ")
 
 
 @contextmanager

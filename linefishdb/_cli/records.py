@@ -8,10 +8,10 @@ import click
 from linefishdb._api.database import create
 from linefishdb._cli import options
 from linefishdb._cli.invocation import Invocation, pass_invocation
-from linefishdb._cli.output import minute, print_rows, tell
+from linefishdb._cli.output import print_rows, tell
 from linefishdb._records.kinds import KINDS
 from linefishdb._records.listing import TRAIL
-from linefishdb._text import listed
+from linefishdb._text import listed, minute
 
 _NO_STOCKS = "No stocks yet. Start with `linefishdb template stocks`."
 

@@ -3,14 +3,12 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from linefishdb._cli.output import cell, minute, print_json, print_rows, print_table, say, tell
-from linefishdb._methods.reads import PUBLISHED
+from linefishdb._cli.output import print_json, print_rows, print_table, say, tell
+from linefishdb._runs import wording
 from linefishdb._runs.stored import Run
-from linefishdb._runs.wording import input_rows, read_rows, scope_text
 from linefishdb._text import number
 
 _SHORT_TABLE = 15
-_SENTENCE = 40
 
 
 def print_run(run: Run, form: str, *, full: bool) -> None:
@@ -24,9 +22,9 @@ def print_run(run: Run, form: str, *, full: bool) -> None:
         print_rows(rows, form, [*about, "estimate", "value"])
     else:
         _print_heading(run)
-        _print_estimates(rows)
+        _print_estimates(run)
         _print_tables(run)
-        _print_section("Inputs", input_rows(run.inputs))
+        _print_section("Inputs", wording.input_rows(run.inputs))
         for reason, count in run.left_out.items():
             say(f"Left out: {number(count)} {reason}.")
         if full:
@@ -42,7 +40,7 @@ def tell_warnings(warnings: Iterable[Mapping[str, str]]) -> None:
 def _print_heading(run: Run) -> None:
     state = ", FAILED" if run.error is not None else ", approved" * run.approved
     say(f"Run {run.id}: {run.method} for {run.stock or 'all stocks'}, version {run.version}{state}")
-    if scope := scope_text(run.filters):
+    if scope := wording.scope_text(run.filters):
         say(f"Limited to: {scope}")
     if run.note:
         say(f"Note: {run.note}")
@@ -50,18 +48,12 @@ def _print_heading(run: Run) -> None:
         say(run.error)
 
 
-def _print_estimates(rows: list[dict[str, Any]]) -> None:
-    sentences = [row for row in rows if len(cell(row["value"])) > _SENTENCE]
-    figures = [row for row in rows if row not in sentences]
-    if figures:
+def _print_estimates(run: Run) -> None:
+    if rows := wording.estimate_rows(run._estimates, run.settings):
         say()
-        print_table([row | {"value": _or_none(row["value"])} for row in figures])
-    for row in sentences:
-        say(f"\n{row['value']}")
-
-
-def _or_none(value: object) -> object:
-    return "none" if value is None else value
+        print_table(rows)
+    for sentence in wording.sentences(run._estimates):
+        say(f"\n{sentence}")
 
 
 def _print_tables(run: Run) -> None:
@@ -82,18 +74,10 @@ def _print_section(title: str, rows: list[dict[str, Any]]) -> None:
 
 
 def _print_provenance(run: Run) -> None:
-    settings = [{"setting": n, "value": _or_none(value)} for n, value in run.settings.items()]
+    settings = [
+        {"setting": n, "value": "none" if value is None else value}
+        for n, value in run.settings.items()
+    ]
     _print_section("Settings", settings)
-    _print_section(f"Records, as of batch {run.as_of}", read_rows(run.reads))
-    say(f"\nMade by {run.created_by} at {minute(run.created_at)} UTC, as of batch {run.as_of}.")
-    for entry in run.approvals:
-        act, why = (
-            "Approved" if entry["approved"] else "Withdrawn",
-            entry["reason"] or "no reason given",
-        )
-        say(f"{act} by {entry['by']} at {minute(entry['at'])} UTC: {why}")
-    if run.method != PUBLISHED:
-        draws = f", {run._request.draws:,} draws" * bool(run._request.draws)
-        source = f", source {run.source_hash[:12]}" if run.source_hash else ""
-        say(f"Revision {run.revision}{source}, seed {run.seed}{draws}.")
-        say(", ".join(f"{name} {version}" for name, version in run.packages.items()) + ".")
+    _print_section(f"Records, as of batch {run.as_of}", wording.read_rows(run.reads))
+    say("\n" + "\n".join(wording.making_lines(run)))

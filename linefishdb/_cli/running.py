@@ -7,11 +7,11 @@ import click
 from linefishdb._api.running import _request
 from linefishdb._cli import options
 from linefishdb._cli.invocation import Invocation, pass_invocation
-from linefishdb._cli.output import cell, print_rows, print_table, say, tell
+from linefishdb._cli.output import print_rows, print_table, say, tell
 from linefishdb._cli.run_display import print_run, tell_warnings
 from linefishdb._errors import LinefishError
 from linefishdb._runs.stored import Run
-from linefishdb._text import listed, suggest
+from linefishdb._text import cell, listed, suggest
 
 
 @click.command("run")

@@ -34,7 +34,7 @@ def checked(method: Method, result: object, length_type: str) -> dict[str, Any]:
     return {
         "estimates": estimates,
         "tables": {str(name): _table(name, table) for name, table in result.tables.items()},
-        "figures": [_figure(figure) for figure in figures],
+        "figures": [plain_figure(figure) for figure in figures],
         "draws": _draws(result.draws, estimates),
     }
 
@@ -104,7 +104,7 @@ def _table(name: str, table: Any) -> Rows:
     raise Unsound(f"returned a table {name} that is no DataFrame, dict of columns or list of rows")
 
 
-def _figure(figure: object) -> dict[str, Any]:
+def plain_figure(figure: object) -> dict[str, Any]:
     if not isinstance(figure, Figure) or not all(isinstance(m, Mark) for m in figure.marks):
         raise Unsound("returned a figure that is not a Figure of marks such as Points and Line")
     described = {

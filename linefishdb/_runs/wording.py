@@ -1,9 +1,13 @@
-"""A run's provenance in words, for the command line and the report alike."""
+"""A run in words and small tables, for the command line and the report alike."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from linefishdb._text import number
+from linefishdb._methods.reads import PUBLISHED
+from linefishdb._runs.stored import Run
+from linefishdb._text import cell, minute, number
+
+_SENTENCE = 40
 
 
 def origin_text(found: Mapping[str, Any]) -> str:
@@ -75,3 +79,78 @@ def headline(estimates: Mapping[str, Mapping[str, Any]], most: int = 3) -> dict[
     values = {name: estimates[name]["value"] for name in sorted(estimates, key="spr".__ne__)}
     short = [name for name, value in values.items() if value is not None and len(str(value)) < 25]
     return {name: values[name] for name in [n for n in short if n != "growth_model"][:most]}
+
+
+def level_text(settings: Mapping[str, Any]) -> str:
+    level = settings.get("level")
+    return f"{100 * level:g}% interval" if isinstance(level, float) else "interval"
+
+
+def sentences(estimates: Mapping[str, Mapping[str, Any]]) -> list[str]:
+    """The estimates that are prose, and too long for a table."""
+    return [found["value"] for found in estimates.values() if len(cell(found["value"])) > _SENTENCE]
+
+
+def estimate_rows(
+    estimates: Mapping[str, Mapping[str, Any]], settings: Mapping[str, Any]
+) -> list[dict[str, Any]]:
+    return [
+        {
+            "estimate": name,
+            "value": "none" if found["value"] is None else found["value"],
+            "unit": " ".join(filter(None, (found["unit"], found.get("length_type")))),
+            "se": found["se"],
+            level_text(settings): interval_text(found),
+        }
+        for name, found in estimates.items()
+        if len(cell(found["value"])) <= _SENTENCE
+    ]
+
+
+def uncertainty_lines(run: Run) -> Iterator[str]:
+    """What the draws say of an assessment's answer."""
+    chances = {n[2:].replace("_", "-"): run[n] for n in run._estimates if n.startswith("p_")}
+    shares = {row.get("cause"): row.get("share") for row in run._tables.get("spread", [])}
+    for title, parts in (("Chances", chances), ("Causes of the spread", shares)):
+        if known := [f"{name} {p:.0%}" for name, p in parts.items() if isinstance(p, float)]:
+            yield f"{title}: {', '.join(known)}."
+    if "failed_draws" in run:
+        yield f"Draws: {run._request.draws:,}, of which {cell(run['failed_draws'])} failed."
+
+
+def making_lines(run: Run) -> Iterator[str]:
+    """Who made and approved a run, when, and with what."""
+    yield f"Made by {run.created_by} at {minute(run.created_at)} UTC, as of batch {run.as_of}."
+    for entry in run.approvals:
+        act = "Approved" if entry["approved"] else "Withdrawn"
+        why = f" ({entry['reason']})" if entry["reason"] else ""
+        yield f"{act} by {entry['by']} at {minute(entry['at'])} UTC{why}."
+    if run.method != PUBLISHED:
+        draws = f", {run._request.draws:,} draws" * bool(run._request.draws)
+        source = f", source {run.source_hash[:12]}" if run.source_hash else ""
+        yield f"Revision {run.revision}{source}, seed {run.seed}{draws}."
+        yield ", ".join(f"{name} {version}" for name, version in run.packages.items()) + "."
+
+
+def batch_rows(lineage: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """The batches in a run's lineage."""
+    batches = {row["batch"]: row for row in lineage if row["batch"]}
+    return [
+        {
+            "batch": batch,
+            "holds": row["takes"] if row["records"] else "inputs",
+            "file": row["file"] or row["action"],
+            "sha256": (row["file_hash"] or "")[:12],
+            "by": row["by"],
+            "on": row["at"][:10],
+            "reason": row["reason"],
+        }
+        for batch, row in sorted(batches.items())
+    ]
+
+
+def filled_columns(rows: Sequence[Mapping[str, Any]]) -> dict[str, bool]:
+    """The columns that are not empty, and whether each holds numbers."""
+    names = dict.fromkeys(name for row in rows for name in row if cell(row[name]))
+    order = [name for name in dict.fromkeys(n for row in rows for n in row) if name in names]
+    return {name: any(isinstance(row.get(name), int | float) for row in rows) for name in order}

@@ -57,7 +57,7 @@ def test_status_prefers_what_is_approved_and_says_when_it_is_stale(toy):
     assert status(as_of=batch - 1) == [first.id, True, False]
     assert status(as_of=unapproved) == [first.id, False, False]
     assert toy.db.status(as_of="2000-01-01").empty
-    assert "not assessed" in toy.cli("status").stdout
+    assert "no spr yet" in toy.cli("status").stdout
 
 
 def test_status_is_that_of_the_latest_period(toy):

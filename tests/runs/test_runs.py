@@ -14,10 +14,8 @@ def test_a_run_holds_its_provenance(toy, monkeypatch):
     size = toy.db.run("toy.size", "kob", set={"factor": "2"}, date_from=2000, note="Why", seed=7)
     shown = toy.json(f"show {size.id}")
     assert shown == json.loads(json.dumps(size.as_dict()))
-    assert shown["estimates"]["linf"] == {
-        **{"value": 1000, "se": None, "lower": None, "upper": None},
-        **{"unit": "mm", "length_type": "TL"},
-    }
+    unsure = dict.fromkeys(["se", "lower", "upper"])
+    assert shown["estimates"]["linf"] == {"value": 1000, "unit": "mm", "length_type": "TL"} | unsure
     assert shown["settings"] == {"factor": 2, "classes": 1, "label": None}
     assert shown["tables"] == {"fish": [{"length": 500, "count": 1}]}
     assert (shown["filters"], shown["as_of"], shown["seed"]) == ({"from": "2000"}, 3, 7)

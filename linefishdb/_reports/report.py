@@ -1,0 +1,89 @@
+"""The report: one HTML file, with no script and nothing to fetch."""
+
+from collections.abc import Callable, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from linefishdb import __version__
+from linefishdb._exchange.destination import one_file
+from linefishdb._history.staleness import Staleness
+from linefishdb._history.status import statuses
+from linefishdb._methods.reads import PUBLISHED
+from linefishdb._records.stocks import Stocks
+from linefishdb._reports.contents import Contents
+from linefishdb._reports.drawing import figure_svg
+from linefishdb._reports.timeline import LIMITS, timeline
+from linefishdb._runs import wording
+from linefishdb._text import cell, for_terminal, minute
+
+_MARK = b'<meta name="generator" content="linefishdb'
+
+
+def gather(judge: Staleness, names: Sequence[str]) -> dict[str, Any]:
+    """All that the report shows, so that the database is free while it is drawn."""
+    stocks, contents = Stocks(judge.connection, judge.until.batch), Contents(judge)
+    chosen = list(dict.fromkeys(map(stocks.find, names))) or list(stocks)
+    status = {row["stock"]: row for row in statuses(judge)}
+    return {
+        "chapters": [contents.chapter(stock, status[stock.code]) for stock in chosen],
+        "across": [] if names else contents.latest(None, []),
+        "moment": judge.until,
+    }
+
+
+def write_report(
+    facts: dict[str, Any],
+    title: str,
+    path: Path,
+    overwrite: bool,
+    progress: Callable[[float, float], None] | None,
+) -> None:
+    def done(chapters: int) -> str:
+        if progress:
+            progress(chapters, len(facts["chapters"]))
+        return ""
+
+    made = datetime.now(UTC).isoformat()
+    with one_file(path, overwrite or _is_report(path)) as file:
+        page = _templates().get_template("report.html")
+        text = page.render(**facts, title=title, made=made, version=__version__, done=done)
+        file.write_text(text, encoding="utf-8", errors="replace", newline="\n")
+
+
+def _is_report(path: Path) -> bool:
+    """An earlier report may be replaced, since `--as-of` can make it again."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return _MARK in file.read(400)
+
+
+def _templates() -> Environment:
+    templates = Environment(
+        loader=PackageLoader("linefishdb._reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        # Marks that reorder a line could make one stock's name pass for another's.
+        finalize=lambda value: for_terminal(value) if type(value) is str else value,
+    )
+    templates.filters |= {"cell": cell, "minute": minute, "svg": _svg}
+    templates.globals |= {"words": wording, "timeline": timeline}
+    templates.globals |= {"PUBLISHED": PUBLISHED, "LIMITS": LIMITS}
+    return templates
+
+
+def _svg(figure: dict[str, Any]) -> Markup:
+    try:
+        # Matplotlib escapes the text that it writes.
+        return Markup(figure_svg(figure))
+    except Exception as error:
+        # One plugin's odd figure must not cost the whole report.
+        return Markup("<p>The figure {} cannot be drawn: {}</p>").format(
+            figure["title"], str(error)
+        )
