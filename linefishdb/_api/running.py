@@ -91,8 +91,9 @@ class Running(Part):
 
 
 def run_ids(runs: Runs) -> list[int]:
-    several = isinstance(runs, Iterable) and not isinstance(runs, str)
-    return list(dict.fromkeys(map(run_id, runs if several else [runs])))  # type: ignore[arg-type,list-item]
+    if isinstance(runs, Iterable) and not isinstance(runs, str):
+        return list(dict.fromkeys(map(run_id, runs)))
+    return [run_id(runs)]
 
 
 def _request(

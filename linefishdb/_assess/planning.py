@@ -42,7 +42,7 @@ class Planner:
 
     def choose(self, recipes: Sequence[Recipe]) -> tuple[Plan, str]:
         """The plan of the first recipe that the data allow, and why."""
-        passed = []
+        passed: list[Plan] = []
         for recipe in recipes:
             if not all(met for met, _ in self._conditions(recipe)):
                 continue
@@ -59,7 +59,7 @@ class Planner:
         raise LinefishError(" ".join([f"No recipe fits: {lacks}.", *hints[:1]]))
 
     def plan(self, recipe: Recipe, *, strict: bool = True) -> Plan:
-        plan, gives = Plan(recipe), {}
+        plan, gives = Plan(recipe), dict[str, list[str]]()
         # While recipes are being weighed, a setting meant for another is no fault.
         chosen = self._values if strict else {}
         given = {name.rpartition(".")[2] for name in self._values}

@@ -39,6 +39,7 @@ _IN_DETAIL = 2
 @pass_invocation
 def assess_command(
     invocation: Invocation,
+    /,
     stocks: tuple[str, ...],
     every: bool,
     more: tuple[str, ...],

@@ -64,6 +64,7 @@ def _status_line(row: dict[str, Any]) -> dict[str, Any]:
 @pass_invocation
 def history_command(
     invocation: Invocation,
+    /,
     stock: str | None,
     method: str | None,
     estimate: tuple[str, ...],

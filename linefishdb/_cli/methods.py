@@ -16,7 +16,7 @@ from linefishdb._cli.output import print_json, print_rows, print_table, say, tel
 @options.format_option
 @pass_invocation
 def methods_command(
-    invocation: Invocation, name: str | None, stock: str | None, form: str, **filters: Any
+    invocation: Invocation, /, name: str | None, stock: str | None, form: str, **filters: Any
 ) -> None:
     """List the methods, or explain one. With --stock, say whether it has the data for them."""
     if name is None:

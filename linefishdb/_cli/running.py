@@ -27,6 +27,7 @@ from linefishdb._text import cell, listed, suggest
 @pass_invocation
 def run_command(
     invocation: Invocation,
+    /,
     method: str,
     stock: str | None,
     values: tuple[str, ...],

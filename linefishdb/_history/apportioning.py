@@ -101,12 +101,12 @@ class _Mixer:
 
     def _causes(self) -> list[str]:
         first, second = self._runs
-        differs = {cause: not alike(*rates, 1e-12) for cause, rates in self.rates.items()}
+        differs = {cause: not alike(was, now, 1e-12) for cause, (was, now) in self.rates.items()}
         for name in self._names:
-            was, now = (self._found(name, side) for side in (False, True))
+            before, after = (self._found(name, side) for side in (False, True))
             # What the user named can win over what was merely at hand.
-            named = [found["origin"] in ("set", "use") for found in (was, now)]
-            if was["value"] != now["value"] or named[0] != named[1]:
+            named = [found["origin"] in ("set", "use") for found in (before, after)]
+            if before["value"] != after["value"] or named[0] != named[1]:
                 differs[cause_of(name)] = True
         differs[_MODEL] = (first.method, first.settings) != (second.method, second.settings)
         differs[_RECORDS] = (first.stock, first.reads) != (second.stock, second.reads)

@@ -137,9 +137,8 @@ def _grid(origin: float, width: float, low: float, high: float) -> Array:
 
 def _cuts(edges: Array, classes: Array) -> NDArray[np.bool_]:
     slack = 10.0 ** (1 - _DIGITS)
-    return (
-        (edges[:, None] > classes[:, 0] + slack) & (edges[:, None] < classes[:, 1] - slack)
-    ).any(1)
+    inside = (edges[:, None] > classes[:, 0] + slack) & (edges[:, None] < classes[:, 1] - slack)
+    return inside.sum(axis=1) > 0
 
 
 def _stored_edges(classes: Array, low: float, high: float) -> Array | None:

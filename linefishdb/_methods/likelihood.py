@@ -74,10 +74,13 @@ class _Search:
             at[free] = scaled * self.size[free]
             return np.clip(at, self.low, self.high)
 
+        def loss(scaled: Array) -> float:
+            return self.loss(point(scaled))
+
         simplex = {"xatol": 1e-7, "fatol": 1e-9, "adaptive": True}
         options: Any = {"ftol": 1e-13, "gtol": 1e-7} if method == "L-BFGS-B" else simplex
         found = minimize(
-            lambda scaled: self.loss(point(scaled)),
+            loss,
             (start / self.size)[free],
             method=method,
             bounds=list(

@@ -53,7 +53,7 @@ def compute(
     chosen = settings.model_dump(mode="json")
     request = replace(
         request,
-        stock=scope.stock and scope.stock.code,
+        stock=scope.stock.code if scope.stock else None,
         values={name: given.get(name, chosen.get(name)) for name in sorted(request.values)},
     )
     key = _request_key(request, settings, given, _keys_of_used(connection, request, scope))

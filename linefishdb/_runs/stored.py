@@ -1,9 +1,9 @@
 """Reading a stored run back. It needs neither its plugin nor, until asked, pandas."""
 
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import Connection, select
@@ -132,11 +132,11 @@ class Run:
 
 
 def run_id(run: "Run | int") -> int:
-    number: Any = run.id if isinstance(run, Run) else run
+    number = run.id if isinstance(run, Run) else run
     # A DataFrame's column of runs holds floats wherever one is missing.
-    if not isinstance(number, Real) or not 0 < number < 2**31 or number % 1:
+    if not re.fullmatch(r"[1-9][0-9]{0,8}(\.0)?", str(number)):
         raise LinefishError(f"{run!r} is not the number of a run. `linefishdb history` lists them.")
-    return int(number)
+    return int(float(number))
 
 
 def run_row(connection: Connection, number: int) -> Any:

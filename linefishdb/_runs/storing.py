@@ -4,7 +4,7 @@ import json
 import logging
 from typing import Any
 
-from sqlalchemy import Connection, func, insert, select
+from sqlalchemy import Connection, Table, func, insert, select
 
 from linefishdb._methods.inputs import used_runs
 from linefishdb._runs.comparing import unlike_estimates
@@ -65,7 +65,7 @@ def _store_parts(connection: Connection, number: int, outcome: Outcome) -> None:
     asked = {"set": dict(request.values), "use": request.use, "parameters": request.parameters}
     names = tables.run_detail.c.keys()[2:]
     detail = {"request": asked} | {name: getattr(outcome, name) for name in names}
-    parts = {
+    parts: dict[Table, list[dict[str, Any]]] = {
         tables.run_detail: [{name: _json(part) for name, part in detail.items()}],
         tables.run_estimate: [
             _estimate_row(name, found) | {"position": position}
