@@ -11,8 +11,6 @@ def kob(memory, load):
         for frame in frames.values():
             if "length_mm" in frame:
                 frame["length_type"] = "FL"
-        if "readings" in frames and "bands" not in frames["readings"]:
-            frames["readings"]["bands"] = None
         load(memory, stocks="stock,species,length_type\nkob,Simulatus kob,FL", **frames)
         return lambda method, **given: memory.run(f"ageing.{method}", stock="kob", set=given)
 

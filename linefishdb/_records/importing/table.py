@@ -88,6 +88,8 @@ class Table:
         needed = list(_NEEDED.get(self.kind.name, []))
         if self.fields & set(OTHER_LENGTHS.values()) and "length_mm" in needed:
             needed.remove("length_mm")
+        if self.fields & {"edge", "bands_after_mark"} and "bands" in needed:
+            needed.remove("bands")
         if self.kind.name == "catches" and not self.fields & {"catch", "total_catch", "effort"}:
             needed.append("catch")
         if self.kind.name == "stocks" and choices.stock:
