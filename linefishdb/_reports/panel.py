@@ -178,8 +178,11 @@ class Panel:
         """Below the axes, where it cannot cover the data."""
         labels = [fill(label, _LETTERS_ACROSS) for label in keys]
         across = max(_LETTERS_ACROSS // (max(map(len, labels)) + 7), 1)
+        if sum(len(label) + 7 for label in labels) <= _LETTERS_ACROSS + 7:
+            across = len(labels)
+        overlaid: list[Any] = [tuple(artists) for artists in keys.values()]
         legend = self._place.legend(
-            [tuple(artists) for artists in keys.values()],
+            overlaid,
             ["-"] * len(keys),
             loc="outside lower center",
             ncols=min(across, len(keys)),
