@@ -46,6 +46,8 @@ class ChemicalMarkSettings(FitSettings):
         "Marking does not change how bands form, and the line passes through zero.",
         "A fish's count is the mean of its readings. One marked twice counts from its first mark.",
         "A specimen's date is that of its recapture. A date without a day is taken as the 15th.",
+        "Once the run is approved, band counts are divided by its bands_per_year. Set whole_bands "
+        "first, unless a rate such as 0.97 is really meant.",
     ],
     checked_against="A slope worked by hand, and simulated fish that lay one and two bands a year.",
     example="--stock sim-marked",

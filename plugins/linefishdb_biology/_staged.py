@@ -20,8 +20,10 @@ def staged_fish(
     try:
         fish = context.specimens(*needed, optional=["sex"])
     except Refusal as refusal:
-        hint = " If they have a gonad `stage`, name the mature ones, as --set mature_stages=3,4,5."
-        raise Refusal(f"{refusal}{'' if mature_stages else hint}") from None
+        if "no maturity" not in str(refusal):
+            raise
+        hint = "If they have a gonad `stage`, name the mature ones, as --set mature_stages=3,4,5."
+        raise Refusal(f"{refusal} {hint}") from None
     if mature_stages:
         stages, named = fish["stage"].str.casefold(), _words(mature_stages)
         if absent := sorted(set(named) - set(stages)):
