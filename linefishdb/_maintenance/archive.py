@@ -52,7 +52,7 @@ def dump(
         store.read(snapshot=True) as connection,
         ZipFile(partial, "w", ZIP_DEFLATED, compresslevel=3) as archive,
     ):
-        source = Snapshot(connection, store.label)
+        source = Snapshot(store, connection)
         tally = Tally(source, progress)
         tables = layout(source.format).tables
         manifest = {

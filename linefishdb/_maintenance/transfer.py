@@ -5,6 +5,7 @@ from contextlib import closing
 from typing import Any, Protocol
 
 from sqlalchemy import Connection, Table, func, select
+from sqlalchemy.exc import DBAPIError
 
 from linefishdb._errors import DatabaseError
 from linefishdb._maintenance.layout import layout
@@ -28,9 +29,9 @@ class Source(Protocol):
 class Snapshot:
     """A database's rows, from a connection that sees one state."""
 
-    def __init__(self, connection: Connection, label: str) -> None:
-        self._connection = connection
-        self.format = stored_format(connection, label)
+    def __init__(self, store: Store, connection: Connection) -> None:
+        self._store, self._connection = store, connection
+        self.format = stored_format(connection, store.label)
         self.counts = {
             table.name: connection.execute(select(func.count()).select_from(table)).scalar_one()
             for table in layout(self.format).tables
@@ -39,9 +40,13 @@ class Snapshot:
     def chunks(self, table: Table) -> Iterator[Chunk]:
         query = select(table).order_by(*table.primary_key)
         options = {"yield_per": chunk_size(table)}
-        with self._connection.execute(query, execution_options=options) as rows:
-            for chunk in rows.partitions():
-                yield [tuple(row) for row in chunk]
+        try:
+            with self._connection.execute(query, execution_options=options) as rows:
+                for chunk in rows.partitions():
+                    yield [tuple(row) for row in chunk]
+        except DBAPIError as error:
+            # In a copy, the target would otherwise take the blame.
+            raise self._store.explain(error) from None
 
 
 class Tally:
@@ -66,7 +71,7 @@ def chunk_size(table: Table) -> int:
 
 def copy(store: Store, target: Location, progress: Progress | None = None) -> dict[str, int]:
     with store.read(snapshot=True) as connection:
-        source = Snapshot(connection, store.label)
+        source = Snapshot(store, connection)
         fill(target, source, progress)
     return source.counts
 

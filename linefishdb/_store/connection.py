@@ -113,9 +113,11 @@ class Store:
                         connection.invalidate()
                     raise
         except (DBAPIError, driver_error) as error:
-            raise self._explain(getattr(error, "orig", error)) from None
+            raise self.explain(error) from None
 
-    def _explain(self, error: BaseException) -> DatabaseError:
+    def explain(self, error: BaseException) -> DatabaseError:
+        """A driver's error, with its cure and without the password."""
+        error = getattr(error, "orig", error)
         said = str(error).strip() or type(error).__name__
         cure = next((cure for sign, cure in _CURES.items() if sign in said.lower()), "")
         if getattr(error, "sqlstate", None) == "53100":  # disk_full, in any language
