@@ -81,8 +81,9 @@ def guards(connection: Connection) -> Iterator[str]:
         wanted += [
             ("constraint", str(constraint.name))
             for table in tables.metadata.sorted_tables
-            for constraint in table.constraints
+            for constraint in table.constraints - tables.KEYS_BY_TRIGGER
         ]
+        wanted += [("trigger", name) for name in tables.KEY_TRIGGERS]
     for what, name in sorted(wanted):
         if not found.get((what, name)):
             state = "has been changed or switched off" if (what, name) in found else "is missing"

@@ -485,3 +485,9 @@ run_draws = table("run_draws")
 run_use = table("run_use")
 approval = table("approval")
 assessment = table("assessment")
+
+# On PostgreSQL these triggers check the keys of lengths, once a statement and not once a row.
+KEY_TRIGGERS = ("length_record_keys_insert", "length_record_keys_update")
+KEYS_BY_TRIGGER = {
+    key.ddl_if(dialect="sqlite") for key in table("length_record").foreign_key_constraints
+}

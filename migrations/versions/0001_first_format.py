@@ -110,6 +110,7 @@ def upgrade() -> None:
         guard_sqlite()
     else:
         guard_postgres()
+        check_length_keys_in_bulk()
 
 
 def one_of(column: str, *words: str) -> str:
@@ -190,6 +191,33 @@ def guard_postgres() -> None:
         refuse(table, "retired", "UPDATE OF retired_by", "ROW WHEN (OLD.retired_by IS NOT NULL)")
     for table in RUN_PARTS:
         refuse(table, "sealed", "INSERT", "ROW", "addition")
+
+
+def check_length_keys_in_bulk() -> None:
+    """PostgreSQL checks a foreign key row by row, which makes a long import several times slower.
+
+    Batches and stocks can be neither changed nor deleted, so one check a statement is as strong.
+    """
+    keys = {"batch_id": "batch", "retired_by": "batch", "stock_id": "stock"}
+    for column in keys:
+        op.execute(f"ALTER TABLE length_record DROP CONSTRAINT length_record_{column}_fk")
+    missing = " OR ".join(
+        f"({column} IS NOT NULL AND NOT EXISTS (SELECT 1 FROM {table} WHERE id = {column}))"
+        for column, table in keys.items()
+    )
+    op.execute(
+        "CREATE FUNCTION check_length_keys() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN "
+        f"IF EXISTS (WITH used AS MATERIALIZED (SELECT DISTINCT {', '.join(keys)} FROM written) "
+        f"SELECT 1 FROM used WHERE {missing}) THEN RAISE foreign_key_violation USING MESSAGE = "
+        "'a foreign key of length_record names a batch or stock that is missing'; END IF; "
+        "RETURN NULL; END $$"
+    )
+    for event in ("insert", "update"):
+        op.execute(
+            f"CREATE TRIGGER length_record_keys_{event} AFTER {event} ON length_record "
+            "REFERENCING NEW TABLE AS written FOR EACH STATEMENT "
+            "EXECUTE FUNCTION check_length_keys()"
+        )
 
 
 def create_tables() -> None:

@@ -32,7 +32,10 @@ def test_alembic_finds_nothing_to_migrate(db):
     with db._store.read() as connection:
         options = {"version_table": schema.VERSION_TABLE, "compare_server_default": True}
         context = MigrationContext.configure(connection, opts=options)
-        assert compare_metadata(context, tables.metadata) == []
+        differences = compare_metadata(context, tables.metadata)
+    by_trigger = () if db._store.is_sqlite else tables.KEYS_BY_TRIGGER
+    expected = [("add_fk", key.name) for key in by_trigger]
+    assert sorted((change, part.name) for change, part in differences) == sorted(expected)
 
 
 def test_the_keys_and_checks_that_alembic_overlooks_match_too(db, new_url):
