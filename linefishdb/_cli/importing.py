@@ -90,3 +90,17 @@ def import_command(
         print_rows(summaries, form)
     if refusals:
         raise LinefishError("\n".join(map(str, refusals))) from refusals[0]
+
+
+@click.command("template", epilog=_KINDS)
+@_kind_argument
+@click.option("-o", "--output", type=_FILE, metavar="FILE", help="A new .csv or .xlsx file.")
+def template_command(kind: str, output: Path | None) -> None:
+    """Write a blank file to fill in, or print its header. Most columns may stay empty."""
+    from linefishdb._records.importing.templates import template_text, write_template
+
+    if output is None:
+        say(template_text(KINDS[kind]))
+    else:
+        write_template(KINDS[kind], output)
+        tell(f"Wrote {output}. Fill it in, then run `linefishdb import {kind} {output}`.")

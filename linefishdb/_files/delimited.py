@@ -104,7 +104,7 @@ class _Body:
                 io.BytesIO(block.encode()),
                 sep=self.separator,
                 header=None,
-                dtype="category",
+                dtype=object,  # as a category, the tag 007 would become the number 7
                 na_filter=False,
                 skip_blank_lines=False,
                 skipinitialspace=True,
@@ -112,10 +112,8 @@ class _Body:
             )
         except (pd.errors.ParserError, pd.errors.EmptyDataError):
             return None
-        columns = [
-            Column(cells.cat.codes.to_numpy(np.intp), cells.cat.categories.tolist())
-            for _, cells in frame.items()
-        ]
+        factors = (pd.factorize(cells.to_numpy()) for _, cells in frame.items())
+        columns = [Column(codes, texts.tolist()) for codes, texts in factors]
         between = block.count(self.separator)
         if '"' in block:
             between -= sum(text.count(self.separator) * n for c in columns for text, n in c.tally())

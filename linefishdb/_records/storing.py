@@ -10,7 +10,7 @@ from linefishdb._records.importing.findings import Findings
 from linefishdb._records.importing.loading import checked_drafts
 from linefishdb._records.importing.summary import BadRows
 from linefishdb._records.importing.table import Table
-from linefishdb._records.importing.writing import write_records
+from linefishdb._records.importing.writing import writing
 from linefishdb._records.kinds import Kind
 from linefishdb._store.ledger import OpenBatch
 
@@ -31,14 +31,15 @@ def store_rows(
     choices, findings = Choices(accept_unmatched=accept_unmatched), Findings()
     fields = [{name: row.get(name) for name in (*kind.fields, "extra")} for row in rows]
     table = Table(kind, sheet_of_dicts(fields), choices)
-    ids: list[int] = []
-    for draft, _ in checked_drafts(batch, table, choices, findings, twins=True):
-        sources = [rows[line - 1] for line in draft.lines]
-        given = {"line": Column.of(row.get("line") for row in sources)}
-        if "imported_in" in kind.table.c:
-            given["imported_in"] = Column.of(row.get("imported_in", batch.id) for row in sources)
-        ids += write_records(batch, kind, draft, given)
+    with writing(batch, kind) as writer:
+        for draft, _ in checked_drafts(batch, table, choices, findings, twins=True):
+            sources = [rows[line - 1] for line in draft.lines]
+            given = {"line": Column.of(row.get("line") for row in sources)}
+            if "imported_in" in kind.table.c:
+                given["imported_in"] = Column.of(r.get("imported_in", batch.id) for r in sources)
+            writer.write(draft, given)
     if problems := sorted(findings.problems):
         told = (str(problem).partition(" ")[2].lstrip("0123456789,: ") for problem in problems)
         raise BadRows(f"The record cannot be stored: {' '.join(dict.fromkeys(told))}", problems)
-    return ids, [warning.partition(": ")[2] or warning for warning in findings.warnings]
+    warnings = [warning.partition(": ")[2] or warning for warning in findings.warnings]
+    return list(writer.ids), warnings

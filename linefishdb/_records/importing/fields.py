@@ -10,9 +10,8 @@ from linefishdb._files.cells import Cell, Fault, as_text, is_missing
 from linefishdb._files.dates import join_date
 from linefishdb._records.importing import words
 from linefishdb._records.importing.conventions import Conventions
-from linefishdb._records.kinds import Kind
+from linefishdb._records.kinds import DATE_FIELDS, Kind
 
-DATES = ("date", "from", "to", "assessed", "mark_date")
 _WORDS = {
     "length_type": words.LENGTH_TYPE,
     "from_type": words.LENGTH_TYPE,
@@ -44,7 +43,7 @@ def field_rule(kind: Kind, name: str, conventions: Conventions) -> Callable[[Cel
         return (words.SEX if "count" in kind.fields else words.SEX_OF_STUDY).read
     if name in _WORDS:
         return _WORDS[name].read
-    if name in DATES:
+    if name in DATE_FIELDS:
         return partial(conventions.date, name)
     if name in _AMOUNTS:
         return partial(_amount, conventions, name)

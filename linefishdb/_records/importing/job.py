@@ -15,11 +15,12 @@ from linefishdb._records.importing.choices import Choices
 from linefishdb._records.importing.findings import Findings
 from linefishdb._records.importing.loading import checked_drafts
 from linefishdb._records.importing.rejects import rejects_file
-from linefishdb._records.importing.replacing import require_stocks_kept, retire_replaced
+from linefishdb._records.importing.replacing import require_replaceable, retire_replaced
 from linefishdb._records.importing.summary import ImportSummary
 from linefishdb._records.importing.table import Table
-from linefishdb._records.importing.writing import write_records
+from linefishdb._records.importing.writing import writing
 from linefishdb._records.kinds import Kind
+from linefishdb._records.stranding import require_none_stranded
 from linefishdb._store import tables
 from linefishdb._store.ledger import OpenBatch, new_batch
 
@@ -48,18 +49,20 @@ class Import:
 
     def run(self, transaction: AbstractContextManager[Connection]) -> ImportSummary:
         """A dry run does all that an import does, and then undoes it."""
-        with rejects_file(self.rejects, self.sheet) as reject, suppress(_Undo):
-            with transaction as connection:
-                summary = self._store(connection)
-                if not self.dry_run:
-                    reject(self._findings.by_line())
-                if self.dry_run or summary.batch is None:
-                    summary = replace(summary, batch=None)
-                    raise _Undo
+        rejecting = rejects_file(self.rejects, self.sheet)
+        with rejecting as reject, suppress(_Undo), transaction as connection:
+            summary = self._store(connection)
+            if not self.dry_run:
+                reject(self._findings.by_line())
+            if self.dry_run or summary.batch is None:
+                summary = replace(summary, batch=None)
+                raise _Undo
         return summary
 
     def _store(self, connection: Connection) -> ImportSummary:
         options = self.choices.given() | self.reading
+        if self.replaces is not None:
+            require_replaceable(connection, self.kind, self.replaces)
         with new_batch(
             connection,
             "import",
@@ -74,16 +77,16 @@ class Import:
                 retire_replaced(batch, self.kind, self.replaces, self._findings)
             elif earlier := repeats.same_file(batch, self.kind, self.file_hash, options):
                 return self._already_held(*earlier)
-            first, skipped = self._load(batch)
-            if earlier := repeats.same_records(batch, self.kind, first, skipped, self._findings):
+            ids, skipped = self._load(batch)
+            if earlier := repeats.same_records(batch, self.kind, ids, skipped, self._findings):
                 if self.replaces is None:
                     return self._already_held(*earlier)
                 raise LinefishError(
                     f"Batch {earlier[0]} already holds its records. "
                     f"To be rid of batch {self.replaces}, use `linefishdb retract`."
                 )
-            if self.replaces is not None and self.kind.name == "stocks":
-                require_stocks_kept(batch)
+            if self.replaces is not None:
+                self._require_none_stranded(batch, ids)
             stocks = select(tables.stock.c.code).where(tables.stock.c.id.in_(list(batch.added)))
             return self._summary(
                 batch=batch.id if batch.added or batch.retired else None,
@@ -94,21 +97,28 @@ class Import:
                 stocks=sorted(connection.scalars(stocks)),
             )
 
-    def _load(self, batch: OpenBatch) -> tuple[int, int]:
-        """Write the good records. Give the first one's id, and how many were already held."""
-        findings, starts, skipped = self._findings, [], 0
+    def _load(self, batch: OpenBatch) -> tuple[range, int]:
+        """Write the good records. Give their ids, and how many were already held."""
+        findings, skipped = self._findings, 0
         drafts = checked_drafts(batch, self._table, self.choices, findings, self.progress)
-        for draft, held in drafts:
-            skipped += held
-            if findings.more:
-                break
-            if self.rejects or not findings.problems:
-                starts.append(write_records(batch, self.kind, draft).start)
+        with writing(batch, self.kind) as writer:
+            for draft, held in drafts:
+                skipped += held
+                if findings.more:
+                    break
+                if self.rejects or not findings.problems:
+                    writer.write(draft)
         if findings.problems and not (self.rejects and (batch.added or skipped)):
             raise findings.refusal()
         if not (batch.added or skipped):
             raise LinefishError("It has a header, and no records under it.")
-        return starts[0], skipped
+        return writer.ids, skipped
+
+    def _require_none_stranded(self, batch: OpenBatch, ids: range) -> None:
+        # New recaptures have been judged already.
+        judged = dict.fromkeys(ids if self.kind.name == "tags" else ())
+        for note in require_none_stranded(batch, self.kind, judged, self.choices.accept_unmatched):
+            self._findings.warn(note)
 
     def _already_held(self, batch: int, records: int) -> ImportSummary:
         self._findings = Findings()

@@ -47,14 +47,14 @@ def same_file(
 
 
 def same_records(
-    batch: OpenBatch, kind: Kind, first: int, skipped: int, findings: Findings
+    batch: OpenBatch, kind: Kind, ids: range, skipped: int, findings: Findings
 ) -> tuple[int, int] | None:
-    """The standing batch that has just the records that were added from id `first` on."""
+    """The standing batch that has just the records that were added as `ids`."""
     if not batch.added:
         return None
     table, total = kind.table, batch.added.total() + skipped
     sizes = _sizes(batch, kind)
-    new = _grouped(kind, table.c.id >= first, batch.id)
+    new = _grouped(kind, table.c.id >= ids.start, batch.id)
 
     def old(number: int) -> Select[Any]:
         return _grouped(kind, _of_batch(kind, number, sizes[number]), number)
@@ -65,7 +65,7 @@ def same_records(
             return number, total
     if has_identity(kind) or not any(batch.added.keys() & size.keys() for size in sizes.values()):
         return None
-    overlapping = _sharing_dates(batch, kind, first)
+    overlapping = _sharing_dates(batch, kind, ids.start)
     for number in overlapping:
         size = sizes[number]
         fits = all(count <= batch.added[stock] for stock, count in size.items())
@@ -83,9 +83,11 @@ def same_records(
 
 
 def _sizes(batch: OpenBatch, kind: Kind) -> dict[int, dict[int | None, int]]:
-    """How many records each earlier batch of the kind added, by stock."""
-    change = tables.batch_change
-    query = select(change).join(tables.batch).where(tables.batch.c.kind == kind.name)
+    """How many records each earlier import of the kind added, by stock."""
+    change, ledger = tables.batch_change, tables.batch
+    query = (
+        select(change).join(ledger).where(ledger.c.kind == kind.name, ledger.c.action == "import")
+    )
     sizes: dict[int, dict[int | None, int]] = {}
     for row in batch.connection.execute(query.where(change.c.added > 0).order_by(change.c.id)):
         sizes.setdefault(row.batch_id, {})[row.stock_id] = row.added

@@ -16,6 +16,7 @@ from linefishdb._records.importing.measures import Measures
 from linefishdb._records.importing.parameters import read_parameters
 from linefishdb._records.importing.table import Table
 from linefishdb._records.importing.units import scaled
+from linefishdb._records.kinds import DATE_FIELDS
 from linefishdb._records.stocks import Stocks
 
 _REQUIRED = {
@@ -72,7 +73,7 @@ class Rules:
             parts = map(draft.cell, ("year", "month", "day"))
             draft.values["date"] = draft.apply("year", fields.date_of_parts, *parts)
         today = date.today().isoformat()
-        for name in draft.values.keys() & fields.DATES:
+        for name in draft.values.keys() & DATE_FIELDS:
             draft.doubt(f"{name} is in the future.", lambda day: day and day > today, draft[name])
         if "to" in self._kind.fields:
             draft.forbid("to", "is before the period's start", _reversed, draft["from"])

@@ -1,38 +1,56 @@
 """Putting checked records into their table, by each database's quickest way."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
 from sqlalchemy import insert, select
 
-from linefishdb._files.columns import Column
+from linefishdb._files.columns import Column, Positions
 from linefishdb._records.importing.draft import Draft
 from linefishdb._records.kinds import Kind
 from linefishdb._store import tables
 from linefishdb._store.connection import driver_of, next_id
 from linefishdb._store.ledger import OpenBatch
 
-_ROWS_A_STATEMENT = 50
+# Takes the columns that differ on every row, and then the others.
+_Send = Callable[[dict[str, Positions], dict[str, Column]], None]
+
+_ROWS_A_STATEMENT = 200
+_CACHE_KB = 32_000
 _COPY_ESCAPES = str.maketrans({"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"})
 
 
-def write_records(
-    batch: OpenBatch, kind: Kind, draft: Draft, given: Mapping[str, Column] | None = None
-) -> range:
-    """Store a draft, and give its records' ids. `given` overrides columns of the table."""
-    first = next_id(batch.connection, kind.table)
-    if not len(draft):
-        return range(first, first)
-    columns = {**_columns(batch, kind, draft), **(given or {})}
-    for stock, count in columns.get("stock_id", Column.constant(None, len(draft))).tally():
-        batch.added[stock] += count
-    counters = {"id": np.arange(first, first + len(draft)), "line": draft.lines}
-    counters = {name: numbers for name, numbers in counters.items() if name not in columns}
-    columns = {name: c for name, c in columns.items() if any(v is not None for v in c.values)}
-    write = _insert if batch.connection.dialect.name == "sqlite" else _copy
-    write(driver_of(batch.connection), kind.table.name, counters, columns)
-    return range(first, first + len(draft))
+class Writer:
+    def __init__(self, batch: OpenBatch, kind: Kind, send: _Send) -> None:
+        self._batch, self._kind, self._send = batch, kind, send
+        first = next_id(batch.connection, kind.table)
+        self.ids = range(first, first)
+
+    def write(self, draft: Draft, given: Mapping[str, Column] | None = None) -> None:
+        """`given` overrides columns of the table."""
+        if not len(draft):
+            return
+        columns = {**_columns(self._batch, self._kind, draft), **(given or {})}
+        for stock, count in columns.get("stock_id", Column.constant(None, len(draft))).tally():
+            self._batch.added[stock] += count
+        counters = {"id": np.arange(len(draft)) + self.ids.stop, "line": draft.lines}
+        self.ids = range(self.ids.start, self.ids.stop + len(draft))
+        self._send(
+            {name: numbers for name, numbers in counters.items() if name not in columns},
+            {name: c for name, c in columns.items() if any(v is not None for v in c.values)},
+        )
+
+
+@contextmanager
+def writing(batch: OpenBatch, kind: Kind) -> Iterator[Writer]:
+    """Once a draft is written, leave the connection alone until the block has ended."""
+    way = _inserting if batch.connection.dialect.name == "sqlite" else _copying
+    with way(driver_of(batch.connection), kind.table.name) as send:
+        yield Writer(batch, kind, send)
 
 
 def default_set(batch: int) -> str:
@@ -67,32 +85,58 @@ def _names(*groups: Mapping[str, Any]) -> str:
     return ", ".join(f'"{name}"' for group in groups for name in group)
 
 
-def _insert(driver: Any, table: str, counters: dict[str, Any], columns: dict[str, Column]) -> None:
-    """Many rows a statement, with each constant bound once: binding is most of the cost."""
+@contextmanager
+def _inserting(driver: Any, table: str) -> Iterator[_Send]:
+    (usual,) = driver.execute("PRAGMA cache_size").fetchone()
+    driver.execute(f"PRAGMA cache_size = -{_CACHE_KB}")
+    try:
+        yield partial(_insert, driver, table)
+    finally:
+        driver.execute(f"PRAGMA cache_size = {usual}")
+
+
+def _insert(
+    driver: Any, table: str, counters: dict[str, Positions], columns: dict[str, Column]
+) -> None:
+    """Many rows a statement, with each constant bound once: binding is much of the cost."""
     constants = {name: c.values[0] for name, c in columns.items() if len(set(c.values)) == 1}
     varying = counters | {name: c.array() for name, c in columns.items() if name not in constants}
-    cells = np.empty((len(varying["id"]), len(varying)), dtype=object)
+    cells = np.empty((len(counters["id"]), len(varying)), dtype=object)
     for position, values in enumerate(varying.values()):
         cells[:, position] = values
+    marks = [f"?{number}" for number in range(1, len(constants) + 1)] + ["?"] * len(varying)
+    opening = f"INSERT INTO {table} ({_names(constants, varying)}) VALUES "
     whole = len(cells) - len(cells) % _ROWS_A_STATEMENT
-    shared = [f"?{number}" for number in range(1, len(constants) + 1)]
     for part, rows in ((cells[:whole], _ROWS_A_STATEMENT), (cells[whole:], 1)):
-        row = f"({', '.join(shared + ['?'] * len(varying))})"
-        driver.executemany(
-            f"INSERT INTO {table} ({_names(constants, varying)}) VALUES {', '.join([row] * rows)}",
-            (
-                [*constants.values(), *line.tolist()]
-                for line in part.reshape(-1, rows * len(varying))
-            ),
-        )
+        if len(part):
+            lots = part.reshape(-1, rows * len(varying))
+            driver.executemany(
+                opening + ", ".join([f"({', '.join(marks)})"] * rows),
+                ([*constants.values(), *lot.tolist()] for lot in lots),
+            )
 
 
-def _copy(driver: Any, table: str, counters: dict[str, Any], columns: dict[str, Column]) -> None:
-    texts = [map(str, numbers.tolist()) for numbers in counters.values()]
-    cells = [column.map(_copy_text).array().tolist() for column in columns.values()]
-    block = "\n".join(map("\t".join, zip(*texts, *cells, strict=True)))
-    with driver.cursor().copy(f"COPY {table} ({_names(counters, columns)}) FROM STDIN") as copy:
-        copy.write(f"{block}\n")
+@contextmanager
+def _copying(driver: Any, table: str) -> Iterator[_Send]:
+    """A thread waits while the server takes in one chunk, so that the next is read meanwhile."""
+    pending: list[Future[None]] = []
+
+    def copy(names: str, block: str) -> None:
+        with driver.cursor().copy(f"COPY {table} ({names}) FROM STDIN") as stream:
+            stream.write(block)
+
+    def send(counters: dict[str, Positions], columns: dict[str, Column]) -> None:
+        texts = [map(str, numbers.tolist()) for numbers in counters.values()]
+        cells = [column.map(_copy_text).array().tolist() for column in columns.values()]
+        block = "\n".join(map("\t".join, zip(*texts, *cells, strict=True))) + "\n"
+        if pending:
+            pending.pop().result()
+        pending.append(thread.submit(copy, _names(counters, columns), block))
+
+    with ThreadPoolExecutor(1) as thread:
+        yield send
+        if pending:
+            pending.pop().result()
 
 
 def _copy_text(value: object) -> str:
