@@ -92,7 +92,7 @@ def _approved(
         if scope.filters.source or run.sex or run.area or supplier.values.keys().isdisjoint(names):
             continue
         inputs = connection.scalar(select(detail.c.inputs).where(detail.c.run_id == run.id))
-        values = {
+        values: dict[str, object] = {
             name: found["value"]
             for name, found in (json.loads(inputs or "{}") | supplier.values).items()
             if isinstance(found["value"], float | str)

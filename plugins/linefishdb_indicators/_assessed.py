@@ -34,23 +34,27 @@ def assessments(context: Context) -> "pd.DataFrame":
     )
     # An undated run takes in all records, so a later one replaces it whatever day it was made.
     undated = found["run"].notna() & found["date_to"].isna()
-    found["end"] = found["end"].mask(undated, found["end"].where(undated, "").max())
+    last_made = found["end"].where(undated, "").groupby(found["stock"]).transform("max")
+    found["end"] = found["end"].mask(undated, last_made)
     order = ["stock", "end", "rank", "assessed"]
     rivals = found.groupby(order)["spr"].transform("nunique") > 1
     found = found.assign(rivals=rivals).sort_values(order).drop_duplicates(order[:2], keep="last")
+    latest = found.drop_duplicates("stock", keep="last")
+    unsettled = list(latest.loc[latest["rivals"], "stock"])
     if found["rivals"].any():
+        names = ", ".join(found.loc[found["rivals"], "stock"].unique())
         context.warn(
             "rival-results",
-            f"Left out are {', '.join(found.loc[found['rivals'], 'stock'].unique())}: published "
-            "results for one period disagree. Pick one with --source, or approve a run.",
+            f"Published results for one period disagree, and are not used, for {names}. "
+            "Pick one study with --source, or approve a run of that period.",
         )
-    return context.keep(found, ~found["rivals"], "periods with rival published results")
+    return found[~found["rivals"] & ~found["stock"].isin(unsettled)]
 
 
 def with_traits(context: Context, results: "pd.DataFrame") -> "pd.DataFrame":
     """A result's own inputs are used where it has them, and the stock's where not."""
     stocks = context.traits(*_FIGURES).set_index("stock")
-    context.leave_out("stocks with no spr", len(stocks) - len(results))
+    context.leave_out("stocks with no settled spr", len(stocks) - len(results))
     results = results.set_index("stock")
     table = results.join(stocks.drop(columns=list(_FIGURES)))
     stocks = stocks.loc[table.index]

@@ -9,6 +9,7 @@ from linefishdb.plugin import (
     Estimate,
     Figure,
     Input,
+    Mark,
     MissingInput,
     Result,
     Rule,
@@ -30,6 +31,7 @@ _LIGHTS = {
     "sex_ratio": "Sex ratio",
     "public_concern": "Public concern",
 }
+_COLOURS = {"green": 2, "amber": 4, "red": 1}
 _ACTIONS = (
     "Close the fishery, wholly or in part, until the stock recovers.",
     "Reduce fishing effort, to rebuild the stock to the target.",
@@ -78,7 +80,7 @@ def protocol(context: Context, settings: ProtocolSettings) -> Result:
     status = None if spr is None else settings.status(spr)
     red = [name for name, row in lights.items() if row["light"] == "red"]
     estimates = {
-        "action": _action(status, [name.replace("_", " ") for name in red if name != "spr"]),
+        "action": _action(status, [_LIGHTS[name] for name in red if name != "spr"]),
         "spr_status": status,
         "red_lights": len(red),
         **{f"light_{name}": lights.get(name, {}).get("light") for name in _LIGHTS},
@@ -115,7 +117,7 @@ def _skew(ratio: float) -> float:
 
 
 def _action(status: str | None, red: list[str]) -> str:
-    warning = f"Red lights: {', '.join(red)}."
+    warning = f"Red lights: {'; '.join(red)}."
     if status is None:
         if red:
             return f"{warning} Reduce fishing effort, and assess the stock."
@@ -130,6 +132,9 @@ def _action(status: str | None, red: list[str]) -> str:
 
 
 def _figure(lights: dict[str, dict[str, Any]]) -> Figure:
-    names = [f"{_LIGHTS[name]}\n({row['light']})" for name, row in lights.items()]
-    marks = [Bars(names, [row["strain"] for row in lights.values()]), Rule(y=1, label="Threshold")]
+    names = [_LIGHTS[name] for name in lights]
+    marks: list[Mark] = [Rule(y=1)]
+    for light, colour in _COLOURS.items():
+        heights = [row["strain"] * (row["light"] == light) for row in lights.values()]
+        marks.append(Bars(names, heights, label=light.title(), colour=colour, stacked=True))
     return Figure("Warning lights", "", "Share of the way to a red light", marks, y_range=(0, None))

@@ -7,13 +7,9 @@ import numpy as np
 from linefishdb.plugin import (
     Context,
     Estimate,
-    Figure,
     FitSettings,
-    Line,
-    Points,
     Refusal,
     Result,
-    Rule,
     StatusSettings,
     fit_linear,
     method,
@@ -21,7 +17,7 @@ from linefishdb.plugin import (
 )
 from linefishdb_indicators._assessed import RATIOS, TRAITS, assessments, with_traits
 from linefishdb_indicators._ranks import dunn, holm, kruskal_wallis
-from linefishdb_indicators._ratios import LABELS
+from linefishdb_indicators._trait_figures import group_figure, regression_figure, status_figures
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,7 +26,6 @@ _KINDS = ("reproduction", "distribution", "movement")
 _CHANGES = {"improved": 1, "unchanged": 0, "worsened": -1}
 _FEWEST_STOCKS = 3
 _FEW_STOCKS = 10
-_SPR = "Spawners per recruit (share of unfished)"
 
 
 class TraitSettings(StatusSettings, FitSettings):
@@ -64,8 +59,8 @@ class TraitSettings(StatusSettings, FitSettings):
         "Traits that went into spr are partly bound to go with it. Of many tests, one may stand "
         "out by chance: the tables give Holm's corrected p, also for Dunn's pairwise tests.",
     ],
-    checked_against="SciPy's regression, and rank tests worked out from their formulas, on the 26 "
-    "species of Haupt 2018 and on made-up stocks",
+    checked_against="SciPy's regression, and rank tests worked out from their formulas, on made-up "
+    "stocks",
     example="--set spr_target=0.4",
 )
 def traits(context: Context, settings: TraitSettings) -> Result:
@@ -74,7 +69,9 @@ def traits(context: Context, settings: TraitSettings) -> Result:
     _check(context, stocks)
     lines = _regressions(stocks, settings.level)
     groups = {kind: found for kind in _KINDS if (found := _groups(stocks, kind))}
-    tests = [{"trait": kind, **kruskal_wallis(found)} for kind, found in groups.items()]
+    tests: list[dict[str, Any]] = [
+        {"trait": kind, **kruskal_wallis(found)} for kind, found in groups.items()
+    ]
     changes = _changes(history, settings)
 
     estimates: dict[str, Any] = {"n": len(stocks)}
@@ -97,9 +94,9 @@ def traits(context: Context, settings: TraitSettings) -> Result:
         "changes": changes,
         "stocks": stocks[columns],
     }
-    figures = [_status_figure(stocks, changes, settings)]
-    figures += [_regression_figure(stocks, line) for line in lines]
-    figures += [_group_figure(test, groups[test["trait"]]) for test in tests]
+    figures = status_figures(stocks, changes, settings)
+    figures += [regression_figure(stocks, line) for line in lines]
+    figures += [group_figure(test, groups[test["trait"]]) for test in tests]
     return Result(estimates, tables=tables, figures=figures)
 
 
@@ -158,41 +155,3 @@ def _changes(history: "pd.DataFrame", settings: TraitSettings) -> list[dict[str,
             row["spr_change"] = row["spr_after"] - row["spr_before"]
             rows.append(row | {"change": words[np.sign(steps)]})
     return rows
-
-
-def _status_figure(
-    stocks: "pd.DataFrame", changes: list[dict[str, Any]], limits: StatusSettings
-) -> Figure:
-    ordered = stocks.sort_values("spr")
-    before = Points(
-        [r["spr_before"] for r in changes], [r["stock"] for r in changes], label="Before"
-    )
-    marks = [
-        Points(ordered["spr"], ordered["stock"], label="Latest"),
-        *[before] * bool(changes),
-        Rule(x=limits.spr_limit, label="Limit"),
-        Rule(x=limits.spr_target, label="Target"),
-    ]
-    return Figure("Status of the stocks", _SPR, "", marks, x_range=(0, 1))
-
-
-def _regression_figure(stocks: "pd.DataFrame", line: dict[str, Any]) -> Figure:
-    trait = line["trait"]
-    ends = np.array([stocks[trait].min(), stocks[trait].max()])
-    marks = [
-        Points(stocks[trait], stocks["spr"], colour=0),
-        Line(ends, line["intercept"] + line["slope"] * ends, colour=0),
-    ]
-    axis = LABELS[trait] + (f" ({TRAITS[trait]})" if trait in TRAITS else "")
-    title = f"{LABELS[trait]}: r = {line['r']:.2f}, p = {line['p']:.2g}"
-    return Figure(title, axis, _SPR, marks, y_range=(0, 1))
-
-
-def _group_figure(test: dict[str, Any], groups: dict[str, Any]) -> Figure:
-    names = [name for name, values in groups.items() for _ in values]
-    marks = [
-        Points(names, np.concatenate(list(groups.values())), label="Stocks", muted=True),
-        Points(list(groups), [np.median(values) for values in groups.values()], label="Median"),
-    ]
-    title = f"{test['trait'].title()}: H = {test['h']:.2f}, p = {test['p']:.2g}"
-    return Figure(title, "", _SPR, marks, y_range=(0, 1))

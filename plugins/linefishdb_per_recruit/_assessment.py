@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from linefishdb.plugin import Array, Context, Estimate, Result, Value, from_draws
+from linefishdb.plugin import Array, Context, Estimate, Result, from_draws
 from linefishdb_per_recruit._checks import check_cohort, check_inputs
 from linefishdb_per_recruit._cohort import Cohort
 from linefishdb_per_recruit._figures import curve_figures
-from linefishdb_per_recruit._inputs import PerRecruitSettings
+from linefishdb_per_recruit._inputs import Draws, PerRecruitSettings, batches
 from linefishdb_per_recruit._reference_points import FINE_STEPS, SPR_POINTS, reference_points
 from linefishdb_per_recruit._status import STATUS_ESTIMATES, chances, spread, warn_of_fixed
 from linefishdb_per_recruit._stock import Fishery, Life
 
-ESTIMATES = (
+ESTIMATES: tuple[Estimate | str, ...] = (
     "spr",
     Estimate("sbr", "g", "Spawner biomass per recruit"),
     Estimate("ypr", "g", "Yield per recruit"),
@@ -35,6 +35,8 @@ class Model:
     life: Life
     fishery: Fishery
     cohort_under: Callable[[Fishery], Cohort]
+    # The same at ages close enough to follow a change in the rules, where it is not already.
+    fine_cohort_under: Callable[[Fishery], Cohort] | None = None
     # The length at which each age class starts, in a model that has them.
     class_lengths: Array | None = None
     # What only this model gives: figures that vary with F, and reference points.
@@ -42,7 +44,7 @@ class Model:
     own_points: Callable[[], dict[str, Array]] = dict
 
 
-Reader = Callable[[Context, Any, bool], Model]
+Reader = Callable[[Context, Any, Draws], Model]
 
 
 def checked_cohort(context: Context, model: Model) -> Cohort:
@@ -70,43 +72,44 @@ def finite(number: Any) -> float | None:
 
 
 def assess(context: Context, settings: PerRecruitSettings, read: Reader) -> Result:
-    model, f = read(context, settings, False), np.array([context.input("f")])
+    model, f = read(context, settings, None), context.input("f")
     cohort = checked_cohort(context, model)
-    found = evaluate(model, cohort, f)
-    points = {name: finite(number) for name, number in found.items()}
+    points = {name: finite(one) for name, one in evaluate(model, cohort, np.array([f])).items()}
     _warn(context, model.fishery, cohort, points["f_max"])
-    grid = _curve_grid(f[0], points)
-    curves = {"f": grid, **outcomes(model, cohort, grid)}
-    estimates: dict[str, Value | float | str | None] = {
-        "spr": points["spr"],
-        "status": settings.status(found["spr"][0]),
-        **points,
-    }
-    tables: dict[str, Any] = {"curves": curves}
-    draws, band = {}, None
-    if context.draws:
-        drawn, band = _drawn(context, settings, read(context, settings, True), grid[-1])
-        estimates |= {name: from_draws(points[name], drawn[name], settings.level) for name in drawn}
+    grid = _curve_grid(f, points)
+    tables: dict[str, Any] = {"curves": {"f": grid, **outcomes(model, cohort, grid)}}
+    drawn, band = _drawn(context, settings, read, grid[-1]) if context.draws else ({}, None)
+    found = {n: from_draws(one, drawn.get(n, ()), settings.level) for n, one in points.items()}
+    estimates: dict[str, Any] = {"spr": found["spr"], "status": settings.status(cohort.spr(f)[0])}
+    estimates |= found
+    if drawn:
         estimates |= chances(context, drawn["spr"], settings)
         tables["spread"] = spread(context, drawn["spr"])
         warn_of_fixed(context, ("f", "m"))
-        draws = {name: drawn[name] for name in ("spr", "sbr", "ypr")}
-    figures = curve_figures(curves, band, f[0], points, settings)
-    return Result(estimates, tables=tables, figures=figures, draws=draws)
+    return Result(
+        estimates,
+        tables=tables,
+        figures=curve_figures(tables["curves"], band, f, found, settings),
+        draws={name: drawn[name] for name in ("spr", "sbr", "ypr") if drawn},
+    )
 
 
 def _drawn(
-    context: Context, settings: PerRecruitSettings, model: Model, highest: float
+    context: Context, settings: PerRecruitSettings, read: Reader, highest: float
 ) -> tuple[dict[str, Array], tuple[Array, Array, Array] | None]:
     """Every figure in every draw, and the interval of the curve of spr."""
-    cohort, f = model.cohort_under(model.fishery), context.input_draws("f")
-    drawn = evaluate(model, cohort, f)
+    grid, parts, sbr = highest * np.linspace(0, 1, _BAND_POINTS) ** 2, [], []
+    for draws in batches(context):
+        model = read(context, settings, draws)
+        cohort = model.cohort_under(model.fishery)
+        parts.append(evaluate(model, cohort, context.input_draws("f")[draws]))
+        sbr.append([cohort.sbr(step) for step in grid])
+    drawn = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     sound = np.isfinite(drawn["spr"]) & np.isfinite(drawn["ypr"])
     drawn = {name: np.where(sound, values, np.nan) for name, values in drawn.items()}
     if sound.sum() < 2:
         return drawn, None
-    grid = highest * np.linspace(0, 1, _BAND_POINTS) ** 2
-    curves = np.array([cohort.sbr(step)[sound] for step in grid])
+    curves = np.hstack(sbr)[:, sound]
     tails = (1 - settings.level) / 2, (1 + settings.level) / 2
     lower, upper = np.quantile(curves / curves[0], tails, axis=1)
     return drawn, (grid, lower, upper)

@@ -5,6 +5,7 @@ Arrays are (draws, ages). Where fish follow several paths through life, those co
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -42,10 +43,11 @@ class Cohort:
 
     def yield_slope(self, f: Any) -> Array:
         escape = self.escape(f)
-        return total(self.landed, escape) - f * total(self.landed, escape * self.exposure)
+        return total(self.landed, escape) - f * total(self._landed_exposure, escape)
 
     def escape(self, f: Any) -> Array:
-        return np.exp(-column(f) * self.exposure)
+        exponent = -column(f) * self.exposure
+        return np.exp(exponent, out=exponent)
 
     def available(self, f: Any) -> Array:
         return self.escape(f)
@@ -53,6 +55,10 @@ class Cohort:
     def unrolled(self) -> "Cohort":
         """The same cohort, with no age that stands for older ones too."""
         return self
+
+    @cached_property
+    def _landed_exposure(self) -> Array:
+        return self.landed * self.exposure
 
 
 def column(f: Any) -> Array:

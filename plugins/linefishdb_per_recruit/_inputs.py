@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from linefishdb.plugin import (
     GROWTH_INPUTS,
     Context,
     FitSettings,
+    GrowthCurve,
+    LengthWeight,
     MissingInput,
     Refusal,
     StatusSettings,
@@ -31,6 +31,10 @@ ASSUMPTIONS = (
 )
 _CHOSEN = ("set", "use")
 _OLDEST_FISH = 300
+_DRAWS_AT_ONCE = 1000
+
+# Some of the run's draws, or None for the point estimates.
+Draws = slice | None
 
 
 class PerRecruitSettings(StatusSettings, FitSettings):
@@ -45,13 +49,30 @@ class PerRecruitSettings(StatusSettings, FitSettings):
     )
 
 
-def value(context: Context, name: str, draws: bool) -> Any:
+def batches(context: Context) -> list[slice]:
+    """The run's draws, a thousand at a time so that they fit in a laptop's memory."""
+    return [slice(at, at + _DRAWS_AT_ONCE) for at in range(0, context.draws, _DRAWS_AT_ONCE)]
+
+
+def value(context: Context, name: str, draws: Draws) -> Any:
     """An input as a number, or as a column of its draws."""
-    return context.input_draws(name)[:, None] if draws else context.input(name)
+    return context.input_draws(name)[draws, None] if draws else context.input(name)
+
+
+def read_growth(context: Context, draws: Draws) -> GrowthCurve:
+    curve = context.growth_curve(draws=bool(draws))
+    if draws is None:
+        return curve
+    return replace(curve, parameters={name: rows[draws] for name, rows in curve.parameters.items()})
+
+
+def read_weight(context: Context, sex: str | None, draws: Draws) -> LengthWeight:
+    relation = context.length_weight(sex, draws=bool(draws))
+    return replace(relation, a=relation.a[draws], b=relation.b[draws]) if draws else relation
 
 
 def read_life(
-    context: Context, settings: PerRecruitSettings, draws: bool, sex: str | None = None
+    context: Context, settings: PerRecruitSettings, draws: Draws, sex: str | None = None
 ) -> Life:
     tmax = context.input("tmax")
     if tmax > _OLDEST_FISH:
@@ -59,8 +80,8 @@ def read_life(
     if settings.first_age >= tmax:
         raise Refusal(f"first_age {settings.first_age:g} must be below the oldest age, {tmax:g}.")
     return Life(
-        context.growth_curve(draws=draws),
-        context.length_weight(sex, draws=draws),
+        read_growth(context, draws),
+        read_weight(context, sex, draws),
         _age_or_length(context, ("tm", "tm_delta"), ("l50", "l50_delta"), "maturity", draws),
         value(context, "m", draws),
         settings.first_age,
@@ -69,15 +90,16 @@ def read_life(
 
 
 def read_annual_life(
-    context: Context, settings: PerRecruitSettings, draws: bool, sex: str | None = None
+    context: Context, settings: PerRecruitSettings, draws: Draws, sex: str | None = None
 ) -> Life:
     if settings.first_age % 1:
         raise Refusal(f"first_age {settings.first_age:g} must be a whole number in annual steps.")
     life = read_life(context, settings, draws, sex)
-    return replace(life, m=np.atleast_2d(context.natural_mortality(life.years, draws=draws)))
+    m = context.natural_mortality(life.years, draws=bool(draws))
+    return replace(life, m=m[draws] if draws else m)
 
 
-def read_fishery(context: Context, settings: PerRecruitSettings, draws: bool) -> Fishery:
+def read_fishery(context: Context, settings: PerRecruitSettings, draws: Draws) -> Fishery:
     if settings.t_slot and settings.l_slot:
         raise Refusal("t_slot and l_slot both end the slot. Set only one of them.")
     slot = Ogive("t_slot", settings.t_slot) if settings.t_slot else None
@@ -94,7 +116,7 @@ def length_limit(name: str, length: Any) -> Ogive | None:
 
 
 def _age_or_length(
-    context: Context, by_age: tuple[str, ...], by_length: tuple[str, ...], what: str, draws: bool
+    context: Context, by_age: tuple[str, ...], by_length: tuple[str, ...], what: str, draws: Draws
 ) -> Ogive:
     # An input that is asked about is recorded, so the length is left alone when it cannot win.
     claim = _claim(context, by_age)

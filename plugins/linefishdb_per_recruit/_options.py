@@ -12,6 +12,7 @@ from linefishdb_per_recruit._cohort import Cohort
 from linefishdb_per_recruit._inputs import length_limit
 from linefishdb_per_recruit._rebuilding import rebuilding
 from linefishdb_per_recruit._reference_points import f_at_spr
+from linefishdb_per_recruit._stock import Fishery
 
 
 @dataclass(frozen=True)
@@ -22,11 +23,13 @@ class Option:
     size_limit: float | None = None
     l_slot: float | None = None
 
-    def cohort(self, model: Model) -> Cohort:
-        now = model.fishery
+    def fishery(self, now: Fishery) -> Fishery:
         minimum = length_limit("size_limit", self.size_limit) or now.minimum
         slot = length_limit("l_slot", self.l_slot) or now.slot
-        return model.cohort_under(replace(now, minimum=minimum, slot=slot))
+        return replace(now, minimum=minimum, slot=slot)
+
+    def cohort(self, model: Model) -> Cohort:
+        return model.cohort_under(self.fishery(model.fishery))
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ class Choices:
         """The limits that the model can tell apart: whole mm, or where its age classes start."""
         life, classes = self.model.life, self.model.class_lengths
         if classes is None:
-            return np.arange(1, np.ceil(life.growth.length(life.tmax)))
+            return np.arange(1, float(life.growth.length(life.tmax)), dtype=float)
         return np.unique(np.ceil(classes[classes > 0]))
 
     @cached_property
@@ -60,7 +63,8 @@ class Choices:
         return float(cohort.spr(option.f)[0]), float(cohort.ypr(option.f)[0])
 
     def path(self, option: Option) -> Array:
-        return rebuilding(self.today, self.f, option.cohort(self.model), option.f)
+        now, under = self.model.fishery, self.model.fine_cohort_under or self.model.cohort_under
+        return rebuilding(under(now), self.f, under(option.fishery(now)), option.f)
 
     def f_at(self, target: float) -> float | None:
         return finite(f_at_spr(self.today, [target])[0])

@@ -42,7 +42,10 @@ def isopleths(
 def rebuilding_figure(
     least: Mapping[str, Option], paths: Mapping[str, Array], limits: PerRecruitSettings
 ) -> Figure:
-    lines = [Line(range(len(path)), path, label=_named(least[n])) for n, path in paths.items()]
+    lines = [
+        Line(range(len(path)), path, label=_named(least[lever]), colour=colour)
+        for (lever, path), colour in zip(paths.items(), (0, 3, 4), strict=False)
+    ]
     moving = max(int((np.abs(path - path[-1]) > 1e-3).sum()) for path in paths.values())
     return Figure(
         "Rebuilding",

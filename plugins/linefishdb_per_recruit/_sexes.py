@@ -36,40 +36,40 @@ def paths(life: Life, change: Change) -> tuple[Array, Array]:
     return np.append(ages, np.inf)[taken, None, None], shares[taken]
 
 
-def length(life: Life, change: Change, alpha: Array, ages: Array) -> Array:
+def changed_length(life: Life, change: Change, alpha: Array, ages: Array) -> Array:
     """From its length at α, a fish goes on towards the second sex's L∞ at that sex's K."""
-    before = life.growth.length(ages)
     if change.k is None:
-        return before
+        return np.atleast_2d(life.growth.length(ages))
     gap = change.linf - life.growth.length(np.minimum(alpha, life.tmax))
-    after = change.linf - gap * np.exp(-change.k * np.maximum(ages - alpha, 0))
-    return np.where(ages >= alpha, after, before)
+    return change.linf - gap * np.exp(-change.k * np.maximum(ages - alpha, 0))
 
 
 def mean_lengths(life: Life, change: Change) -> Array:
-    alpha, share = paths(life, change)
-    return (share * length(life, change, alpha, life.years)).sum(axis=0)
+    ages, (alpha, share) = life.years, paths(life, change)
+    after = changed_length(life, change, alpha, ages)
+    return (share * np.where(ages >= alpha, after, life.growth.length(ages))).sum(axis=0)
 
 
 def cohorts(life: Life, change: Change, plus_group: bool, fishery: Fishery) -> dict[str, Cohort]:
     """The females, the males, and both together."""
     ages, (alpha, share) = life.years, paths(life, change)
     changed = ages >= alpha
-    start, middle = (length(life, change, alpha, ages + part) for part in (0, 0.5))
-    weight, catch_weight = (
-        np.where(changed, change.length_weight.weight(at), life.length_weight.weight(at))
-        for at in (start, middle)
+    before, mid_before = (life.growth.length(ages + part) for part in (0, 0.5))
+    after, mid_after = (changed_length(life, change, alpha, ages + part) for part in (0, 0.5))
+    by_length = any(ogive.by_length for ogive in fishery.ogives)
+    fates = fishery.fates(ages, np.where(changed, mid_after, mid_before) if by_length else None)
+    follow = partial(year_classes, life, *fates, plus_group=plus_group)
+    first = follow(
+        spawner_weight=life.length_weight.weight(before) * life.maturity.share(ages, before),
+        catch_weight=life.length_weight.weight(mid_before),
+        share=share * ~changed,
     )
-    follow = partial(
-        year_classes,
-        life,
-        *fishery.fates(ages, middle),
-        spawner_weight=weight * np.where(changed, 1, life.maturity.share(ages, start)),
-        catch_weight=catch_weight,
-        plus_group=plus_group,
+    second = follow(
+        spawner_weight=change.length_weight.weight(after),
+        catch_weight=change.length_weight.weight(mid_after),
+        share=share * changed,
     )
-    by_sex = {sex: follow(share=share * (changed == (sex == change.sex))) for sex in SEXES}
-    return {**by_sex, "both": by_sex["female"].joined(by_sex["male"])}
+    return {**dict.fromkeys(SEXES, first), change.sex: second, "both": first.joined(second)}
 
 
 def sex_ratio(sexes: dict[str, Cohort], f: Any) -> Array:
@@ -77,10 +77,10 @@ def sex_ratio(sexes: dict[str, Cohort], f: Any) -> Array:
 
 
 def f_at_sex_ratio(sexes: dict[str, Cohort], observed: Any) -> Array:
-    """The least F that skews the catch as far as was observed: 0 if it takes no fishing."""
+    """The least F that skews the catch as observed: −∞ if it is less skewed than unfished."""
     way = np.sign(sex_ratio(sexes, 0.1) - sex_ratio(sexes, 0.0))
 
     def still_to_go(f: Any) -> Array:
         return way * np.log(np.ravel(observed) / sex_ratio(sexes, f))
 
-    return np.where(still_to_go(0.0) < 0, 0, first_falls(still_to_go, [0.0], FINE_STEPS)[0])
+    return np.where(still_to_go(0.0) < 0, -np.inf, first_falls(still_to_go, [0.0], FINE_STEPS)[0])

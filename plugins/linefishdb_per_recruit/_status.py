@@ -18,8 +18,8 @@ STATUS_ESTIMATES = (
 )
 
 
-def chances(context: Context, spr: Array, limits: StatusSettings) -> dict[str, float | None]:
-    """The share of the draws in each status, and the number that failed."""
+def sound_draws(context: Context, spr: Array) -> Array:
+    """The draws that did not fail. The others are counted in a warning."""
     sound = spr[~np.isnan(spr)]
     if failed := len(spr) - len(sound):
         context.warn(
@@ -27,9 +27,15 @@ def chances(context: Context, spr: Array, limits: StatusSettings) -> dict[str, f
             f"{failed} of {len(spr)} draws gave no spr, because a fit behind them failed or no "
             "fish matured. The intervals rest on the others, and may be too narrow.",
         )
+    return sound
+
+
+def chances(context: Context, spr: Array, limits: StatusSettings) -> dict[str, float | None]:
+    """The share of the draws in each status, and the number that failed."""
+    sound = sound_draws(context, spr)
     counts = np.bincount(limits.rank(sound), minlength=len(STATUSES))
     shares = counts / len(sound) if len(sound) else [None] * len(STATUSES)
-    return dict(zip(_CHANCES, shares, strict=True)) | {"failed_draws": failed}
+    return dict(zip(_CHANCES, shares, strict=True)) | {"failed_draws": len(spr) - len(sound)}
 
 
 def spread(context: Context, spr: Array, rest: str = "interaction") -> list[dict[str, Any]]:

@@ -90,10 +90,13 @@ def year_classes(
     def endured(rate: Array) -> Array:
         return rate.cumsum(axis=-1) - (rate[..., :1] if arrival else rate)
 
-    alive = share * np.exp(-endured(m))
-    terms = [alive * spawner_weight, alive * kept * catch_weight, alive * kept]
-    if killed.ndim < alive.ndim:
+    def shared(weight: Any) -> Array:
+        if np.ndim(share) <= killed.ndim:
+            return share * weight
         # Paths that are fished alike can be added up now, and not again for every F.
-        terms = [term.sum(axis=0) for term in terms]
-    spawners, landed, caught = terms
+        return np.einsum("p...,p...->...", *np.broadcast_arrays(share, weight))
+
+    alive = np.exp(-endured(m))
+    spawners, landed = alive * shared(spawner_weight), alive * kept * shared(catch_weight)
+    caught = alive * kept * shared(1.0)
     return YearClasses(life.years, endured(killed), spawners, landed, caught, m, killed, plus_group)

@@ -9,6 +9,7 @@ from linefishdb_per_recruit._inputs import (
     ASSUMPTIONS,
     INPUTS,
     OPTIONAL_INPUTS,
+    Draws,
     PerRecruitSettings,
     read_annual_life,
     read_fishery,
@@ -42,11 +43,14 @@ def cohort(life: Life, fishery: Fishery, plus_group: bool, arrival: bool) -> Yea
     )
 
 
-def read(context: Context, settings: AnnualSettings, draws: bool) -> Model:
+def read(context: Context, settings: AnnualSettings, draws: Draws) -> Model:
     life, arrival = read_annual_life(context, settings, draws), settings.timing == "arrival"
     under = partial(cohort, life, plus_group=settings.plus_group, arrival=arrival)
     return Model(
-        life, read_fishery(context, settings, draws), under, life.growth.length(life.years)
+        life,
+        read_fishery(context, settings, draws),
+        under,
+        class_lengths=life.growth.length(life.years),
     )
 
 
@@ -64,8 +68,9 @@ def read(context: Context, settings: AnnualSettings, draws: bool) -> Model:
         "Arrival timing starts fishing a year early. Use it only to reproduce Smith 2008.",
         "tmax does not vary over draws.",
     ),
-    checked_against="Smith 2008, Tables 5.3 and 5.4; Haupt 2018, for the species whose printed "
-    "inputs allow; and a cohort followed year by year.",
+    checked_against="A cohort followed year by year. Smith 2008, Tables 5.3 and 5.4, with arrival "
+    "timing and K = 0.195; its slot of ages 3 to 5 is tc=3, t_slot=6. Haupt 2018, to half a "
+    "point of spr, for the 15 species whose printed inputs allow.",
     example="--stock garrick --set m=0.332 --set f=0.421 --set tc=2",
 )
 def annual(context: Context, settings: AnnualSettings) -> Result:

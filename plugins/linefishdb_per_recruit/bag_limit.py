@@ -90,7 +90,7 @@ def bag_limit(context: Context, settings: BagSettings) -> Result:
         "limits": {"bag_limit": limits, "catch_reduction": reductions},
         "bags": {"bag": bags, "angler_days": days},
     }
-    observed = [Bars(bags, days), Rule(x=limit + 0.5, label=f"Limit of {limit}")]
+    observed = [Bars(bags, days), Rule(x=limit, label=f"Limit of {limit}")]
     effect = [
         Line(limits, reductions, colour=0),
         Points([limit], [reduction], label=f"Limit of {limit}", colour=0),

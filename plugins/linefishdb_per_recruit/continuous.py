@@ -11,6 +11,7 @@ from linefishdb_per_recruit._inputs import (
     ASSUMPTIONS,
     INPUTS,
     OPTIONAL_INPUTS,
+    Draws,
     PerRecruitSettings,
     read_fishery,
     read_life,
@@ -22,10 +23,10 @@ _NODES = 6
 _YEARS_AFTER_CAPTURE = np.array([0.25, 1, 3, 8, 20, 50])
 
 
-def cohort(life: Life, fishery: Fishery) -> Cohort:
+def cohort(life: Life, fishery: Fishery, widest: float = np.inf) -> Cohort:
     """SBR = ∫ N·W·maturity dt and YPR = ∫ F·selection·N·W dt, by Gauss-Legendre panels."""
     nodes, weights, running = _quadrature()
-    starts, widths = _panels(life, fishery)
+    starts, widths = _panels(life, fishery, widest)
     ages = (starts + widths * nodes).reshape(len(starts), -1)
     length = life.growth.length(ages)
     weight = life.length_weight.weight(length)
@@ -45,10 +46,10 @@ def cohort(life: Life, fishery: Fishery) -> Cohort:
     )
 
 
-def _panels(life: Life, fishery: Fishery) -> tuple[Array, Array]:
+def _panels(life: Life, fishery: Fishery, widest: float) -> tuple[Array, Array]:
     """The starts and widths of stretches of life within which everything changes smoothly."""
     growth = life.growth
-    cuts = [life.first_age, life.tmax, growth.age(1e-6)]
+    cuts = [np.linspace(life.first_age, life.tmax, 2 + int(life.tmax / widest)), growth.age(1e-6)]
     cuts += [ogive.bends(growth) for ogive in (life.maturity, *fishery.ogives)]
     for start in filter(None, (fishery.selection, fishery.minimum)):
         cuts.append(np.maximum(start.age(growth), life.first_age) + _YEARS_AFTER_CAPTURE)
@@ -57,8 +58,8 @@ def _panels(life: Life, fishery: Fishery) -> tuple[Array, Array]:
     edges = np.hstack([np.broadcast_to(cut, (draws, cut.shape[1])) for cut in columns])
     edges = np.sort(np.clip(edges, life.first_age, life.tmax))
     widths = np.diff(edges)
-    needed = (widths > 0).any(axis=0)
-    needed[0] |= not needed.any()
+    # Empty panels are dropped. A failed draw keeps its own, and so stays NaN.
+    needed = (widths != 0).any(axis=0)
     return edges[:, :-1][:, needed, None], widths[:, needed, None]
 
 
@@ -67,10 +68,11 @@ def _quadrature() -> tuple[Array, Array, Array]:
     """Nodes and weights on 0 to 1, and the matrix that integrates from 0 up to each node."""
     nodes, weights = np.polynomial.legendre.leggauss(_NODES)
     nodes, powers = (nodes + 1) / 2, np.arange(_NODES)[:, None]
-    return nodes, weights / 2, np.linalg.solve(nodes**powers, nodes ** (powers + 1) / (powers + 1))
+    running = np.linalg.solve(nodes**powers, nodes ** (powers + 1) / (powers + 1))
+    return nodes, weights / 2, running.astype(float)
 
 
-def read(context: Context, settings: PerRecruitSettings, draws: bool) -> Model:
+def read(context: Context, settings: PerRecruitSettings, draws: Draws) -> Model:
     life = read_life(context, settings, draws)
     if context.optional("m_at_age"):
         context.warn(
@@ -78,7 +80,12 @@ def read(context: Context, settings: PerRecruitSettings, draws: bool) -> Model:
             f"M varies by age, but this model takes its mean, {context.input('m'):.3g}. "
             "per_recruit.annual uses M at each age.",
         )
-    return Model(life, read_fishery(context, settings, draws), partial(cohort, life))
+    return Model(
+        life,
+        read_fishery(context, settings, draws),
+        partial(cohort, life),
+        partial(cohort, life, widest=0.5),
+    )
 
 
 @method(
@@ -93,8 +100,10 @@ def read(context: Context, settings: PerRecruitSettings, draws: bool) -> Model:
         *ASSUMPTIONS,
         "M is the same at every age, and no fish outlives tmax, which does not vary over draws.",
     ),
-    checked_against="Chale-Matsau 1996, Tables 2.7, 3.6 and 3.7; Beverton and Holt's closed form; "
-    "and a numerical solution of the differential equations for ogives, slots and releases.",
+    checked_against="Beverton and Holt's closed form, and the differential equations solved "
+    "numerically. Chale-Matsau 1996, Tables 2.7, 3.6 and 3.7, but for two things: where yield is "
+    "flat, her peaks lie at a lower F or are missing; and seventy-four's F0.1 at tc = 8.8 is "
+    "0.277, not 0.316.",
     example="--stock queen-mackerel --set m=0.45 --set f=0.28 --set tc=1",
 )
 def continuous(context: Context, settings: PerRecruitSettings) -> Result:

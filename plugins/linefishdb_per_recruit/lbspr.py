@@ -81,13 +81,14 @@ def lbspr(context: Context, settings: LbsprSettings) -> Result:
     expected = counts.sum() * groups.shares(_fishery(fit.parameters))[0, 1:-1]
     _warn_of_misfit(context, counts, expected)
 
-    estimates: dict[str, Any] = found | {"status": settings.status(spr.value), "n": counts.sum()}
+    estimates: dict[str, Any] = {**found, "n": counts.sum()}
+    estimates["status"] = settings.status(estimates["spr"].value)
     table = {"length": classes.midpoints, "observed": counts, "expected": expected}
     tables: dict[str, Any] = {"fitted": table}
     draws = _draws(context, lengths, fit, bounds) if context.draws else {}
     if draws:
         for name, values in draws.items():
-            estimates[name] = from_draws(found[name].value, values, settings.level)
+            estimates[name] = from_draws(estimates[name].value, values, settings.level)
         estimates |= chances(context, draws["spr"], settings)
         # What the inputs do not explain comes mostly from resampling the fish.
         tables["spread"] = spread(context, draws["spr"], rest="length sample")

@@ -8,11 +8,11 @@ from pydantic import field_validator
 from linefishdb.plugin import Array, Context, Estimate, Refusal, Result, method, setting
 from linefishdb_per_recruit import _advice, annual, continuous, sex_change
 from linefishdb_per_recruit._assessment import Reader, checked_cohort
-from linefishdb_per_recruit._inputs import ASSUMPTIONS, INPUTS, OPTIONAL_INPUTS
+from linefishdb_per_recruit._inputs import ASSUMPTIONS, INPUTS, OPTIONAL_INPUTS, batches
 from linefishdb_per_recruit._options import Choices, Option
 from linefishdb_per_recruit._rebuilding import years_to
 from linefishdb_per_recruit._scenario_figures import isopleths, rebuilding_figure
-from linefishdb_per_recruit._status import chances, warn_of_fixed
+from linefishdb_per_recruit._status import sound_draws, warn_of_fixed
 
 _MODELS: dict[str, Reader] = {
     "continuous": continuous.read,
@@ -87,7 +87,7 @@ class ScenarioSettings(annual.AnnualSettings, sex_change.SexChangeSettings):
 )
 def scenarios(context: Context, settings: ScenarioSettings) -> Result:
     _check_model(settings)
-    model, target = _MODELS[settings.model](context, settings, False), settings.spr_target
+    model, target = _MODELS[settings.model](context, settings, None), settings.spr_target
     choices = Choices(model, checked_cohort(context, model), context.input("f"))
     now, f_target = _row(context, settings, choices, Option(choices.f)), choices.f_at(target)
     least = _least_changes(choices, target, f_target) if round(now["spr"], 8) < target else {}
@@ -174,13 +174,19 @@ def _row(
 def _add_chances(
     context: Context, settings: ScenarioSettings, least: dict[str, Option], rows: dict[str, Any]
 ) -> None:
-    model, f = _MODELS[settings.model](context, settings, True), context.input_draws("f")
+    """Each change is applied to every draw: the same limit, or the same share of its F."""
+    spr: dict[str, list[float]] = {lever: [] for lever in least}
+    for draws in batches(context):
+        model = _MODELS[settings.model](context, settings, draws)
+        relative = context.input_draws("f")[draws] / context.input("f")
+        for lever, option in least.items():
+            spr[lever].extend(option.cohort(model).spr(relative * option.f))
     warn_of_fixed(context, ("f", "m"))
-    for lever, option in least.items():
-        spr = option.cohort(model).spr(f * option.f / context.input("f"))
-        shares = chances(context, spr, settings)
-        reached = shares["p_optimally_exploited"], shares["p_under_exploited"]
-        rows[lever]["p_target"] = None if None in reached else np.sum(reached)
+    for lever, values in spr.items():
+        sound = sound_draws(context, np.array(values))
+        rows[lever]["p_target"] = (
+            np.mean(sound.round(8) >= settings.spr_target) if len(sound) else None
+        )
 
 
 def _check_model(settings: ScenarioSettings) -> None:

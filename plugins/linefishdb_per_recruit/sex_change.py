@@ -16,6 +16,7 @@ from linefishdb.plugin import (
     Refusal,
     Result,
     Rule,
+    Value,
     method,
     setting,
 )
@@ -26,8 +27,10 @@ from linefishdb_per_recruit._inputs import (
     ASSUMPTIONS,
     INPUTS,
     OPTIONAL_INPUTS,
+    Draws,
     read_annual_life,
     read_fishery,
+    read_weight,
     value,
 )
 from linefishdb_per_recruit._sexes import (
@@ -52,7 +55,7 @@ class SexChangeSettings(YearClassSettings):
     )
 
 
-def read(context: Context, settings: SexChangeSettings, draws: bool) -> Model:
+def read(context: Context, settings: SexChangeSettings, draws: Draws) -> Model:
     change = _read_change(context, _second_sex(context, settings.first_sex), draws)
     life = read_annual_life(context, settings, draws, "F" if change.sex == "male" else "M")
     fishery = read_fishery(context, settings, draws)
@@ -69,10 +72,17 @@ def read(context: Context, settings: SexChangeSettings, draws: bool) -> Model:
 
     def implied() -> dict[str, Array]:
         if context.lacks("females_per_male"):
-            return {"f_sex_ratio": np.array([np.nan])}
+            return {"f_sex_ratio": np.full_like(sexes["both"].sbr(0.0), np.nan)}
         return {"f_sex_ratio": f_at_sex_ratio(sexes, value(context, "females_per_male", draws))}
 
-    return Model(life, fishery, both, mean_lengths(life, change), by_sex, implied)
+    return Model(
+        life,
+        fishery,
+        both,
+        class_lengths=mean_lengths(life, change),
+        own_outcomes=by_sex,
+        own_points=implied,
+    )
 
 
 def _second_sex(context: Context, first_sex: str | None) -> str:
@@ -89,12 +99,12 @@ def _second_sex(context: Context, first_sex: str | None) -> str:
     return _SECOND_SEX[first_sex]
 
 
-def _read_change(context: Context, sex: str, draws: bool) -> Change:
+def _read_change(context: Context, sex: str, draws: Draws) -> Change:
     change = Change(
         sex,
         Ogive("t_change", *(value(context, n, draws) for n in ("t_change", "t_change_delta"))),
         0.0 if context.lacks("first_change") else value(context, "first_change", draws),
-        context.length_weight(sex[0].upper(), draws=draws),
+        read_weight(context, sex[0].upper(), draws),
     )
     names = [name if context.lacks(f"{name}_{sex}") else f"{name}_{sex}" for name in ("linf", "k")]
     if names == ["linf", "k"]:
@@ -140,10 +150,13 @@ def _read_change(context: Context, sex: str, draws: bool) -> Change:
 )
 def sex_change(context: Context, settings: SexChangeSettings) -> Result:
     result = assess(context, settings, read)
-    found = {name: getattr(one, "value", one) for name, one in result.estimates.items()}
+    found = {name: one.value for name, one in result.estimates.items() if isinstance(one, Value)}
     _warn(context, settings, found)
     curves = result.tables["curves"]
-    lines = [Line(curves["f"], curves[f"spr_{sex}"], label=f"{sex.title()}s") for sex in SEXES]
+    lines = [
+        Line(curves["f"], curves[f"spr_{sex}"], label=f"{sex.title()}s", colour=colour)
+        for sex, colour in zip(SEXES, (3, 0), strict=True)
+    ]
     marks = [*lines, *limit_rules(settings), Rule(x=context.input("f"), label="Now", muted=True)]
     figure = Figure("Spawners by sex", F_AXIS, SPR_AXIS, marks, x_range=(0, None), y_range=(0, 1))
     return replace(result, figures=[*result.figures, figure])
@@ -160,7 +173,7 @@ def _warn(context: Context, settings: SexChangeSettings, found: dict[str, Any]) 
                 f"The {sex}s are at {spr:.0%} of their unfished biomass, below the limit. The "
                 "status counts both sexes, and hides that.",
             )
-    if (observed := context.optional("females_per_male")) and not found["f_sex_ratio"]:
+    if (observed := context.optional("females_per_male")) and found["f_sex_ratio"] is None:
         context.warn(
             "sex-ratio-not-reached",
             f"No F from 0 to 20 gives a catch of {observed:.3g} females per male. Check the ages "
