@@ -1,6 +1,6 @@
 """Fish grouped by age, and least squares on those groups for many resamples at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -12,6 +12,7 @@ Error = Literal["absolute", "relative"]
 # From rows of parameters, and the numbers of the samples that they belong to, to sizes by group.
 Model = Callable[[Array, Any], Array]
 
+ROUGHLY = 1e-7  # a tolerance that is ample for a resample
 _MOST_STEPS = 200
 _STALLED = 1e6  # damping at which a step no longer moves
 
@@ -43,14 +44,21 @@ class Groups:
         within = np.maximum(counts @ off**2 - np.vecdot(total, shift), 0)
         return cls(keys, fish, centre + shift, within, error)
 
+    @classmethod
+    def joined(cls, parts: Sequence["Groups"]) -> "Groups":
+        keys, counts, means = map(
+            np.hstack, zip(*((p.keys, p.counts, p.means) for p in parts), strict=True)
+        )
+        return cls(keys, counts, means, np.sum([p.within for p in parts], axis=0), parts[0].error)
+
     @property
     def sizes(self) -> Array:
         """Each group's typical size, back in its own unit."""
         return np.exp(self.means) if self.error == "relative" else self.means
 
-    def rows(self, wanted: Any) -> "Groups":
-        parts = (part[wanted] for part in (self.counts, self.means, self.within))
-        counts, means, within = parts
+    def repeated(self, times: int) -> "Groups":
+        """One sample as several rows, to search from several starts."""
+        counts, means, within = (p.repeat(times, 0) for p in (self.counts, self.means, self.within))
         return Groups(self.keys, counts, means, within, self.error)
 
 
@@ -68,9 +76,13 @@ class Descent(NamedTuple):
     information: Array
     settled: Any
 
+    def best(self) -> "Descent":
+        """The one that ended lowest."""
+        return Descent(*(part[np.argmin(self.squares)] for part in self))
+
 
 def descend(
-    model: Model, groups: Groups, starts: Array, low: Array, high: Array, tolerance: float
+    model: Model, groups: Groups, starts: Array, low: Array, high: Array, tolerance: float = 1e-13
 ) -> Descent:
     """Levenberg-Marquardt within bounds, on every row at once.
 
@@ -109,6 +121,12 @@ def descend(
             best[moved], misses[moved], squares[moved] = at[better], missed[better], tried[better]
             damping[rows] = np.maximum(damping[rows] * np.where(better, 0.2, 8), 1e-11)
     return Descent(best, squares, information, settled)
+
+
+def open_ended(parameters: Array, low: Array, high: Array) -> Array:
+    """Parameters that ended on a bound as infinite, since the search would have gone on."""
+    at_low, at_high = (np.isclose(parameters, end, rtol=1e-9, atol=0) for end in (low, high))
+    return np.where(at_low, -np.inf, np.where(at_high, np.inf, parameters))
 
 
 def covariance(information: Array, squares: float, df: float) -> Array:

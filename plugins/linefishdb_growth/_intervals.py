@@ -32,12 +32,13 @@ class Bootstrap:
         for outcome in outcomes:
             _warn(context, outcome)
 
-    def interval(self, name: str, large_sample: Value, level: float) -> Value:
-        """The percentile interval; with no bootstrap, the large-sample one."""
-        found = large_sample
-        if name in self._estimates and isinstance(found.value, float):
-            found = from_draws(found.value, self._estimates[name], level)
-            found = replace(found, se=large_sample.se) if found.se is None else found
+    def intervals(self, fitted: Mapping[str, Value], level: float) -> dict[str, Value]:
+        """Percentile intervals in place of the large-sample ones, if there is a bootstrap."""
+        found = {name: _possible(name, value) for name, value in fitted.items()}
+        for name, values in self._estimates.items():
+            if isinstance(value := fitted[name].value, float):
+                drawn = from_draws(value, values, level)
+                found[name] = replace(drawn, se=fitted[name].se) if drawn.se is None else drawn
         return found
 
     def draws(self, *names: str) -> dict[str, Array]:
@@ -83,7 +84,7 @@ def warn_if_loose(context: Context, estimates: Mapping[str, Value], whose: str =
         context.warn(
             "poorly-determined",
             f"The fish say little about {', '.join(loose)}{whose}: the interval is open, or spans "
-            "more than a factor of three. Age more fish, over a wider range of sizes.",
+            "more than a factor of three. Add fish over a wider range of sizes.",
         )
 
 
@@ -106,13 +107,13 @@ def _warn(context: Context, outcomes: Mapping[str, int]) -> None:
         context.warn(
             "unbounded-resamples",
             f"{endless} of {total} resamples have no finite asymptote. They count in the "
-            "intervals, which they may leave open, and are failed draws for later runs. Standard "
-            "errors that they make infinite are replaced by large-sample ones. Add older fish.",
+            "intervals, which they may leave open, and are failed draws for later runs. An SE "
+            "that they make infinite is the large-sample one, or blank. Add more large fish.",
         )
     if failed := outcomes["failed"]:
         context.warn(
             "failed-resamples",
-            f"{failed} of {total} resamples could not determine every parameter, so the intervals "
-            "may be too narrow. They are failed draws for later runs. Age more fish, especially "
-            "at the ages that have few.",
+            f"{failed} of {total} resamples could not determine every parameter. The intervals "
+            "may be open or too narrow, and these are failed draws for later runs. Add more "
+            "fish, especially of the sizes that have few.",
         )

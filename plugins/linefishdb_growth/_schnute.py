@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from linefishdb.plugin import GROWTH_PARAMETERS, Array, GrowthCurve
-from linefishdb_growth._by_age import Descent, Groups, descend
+from linefishdb_growth._by_age import ROUGHLY, Descent, Groups, descend, open_ended
 
 FIXED_SHAPES = {"von_bertalanffy": 1.0, "logistic": -1.0, "gompertz": 0.0}
 _SHAPES_TRIED = (-6, -3, -1, 0, 1 / 3, 1, 2, 3, 6)
@@ -33,7 +33,7 @@ class Family:
     high: Array
 
     @classmethod
-    def of(cls, sample: Groups, b: float | None) -> "Family":
+    def of(cls, sample: Groups, model: str, b: float | None) -> "Family":
         ages, sizes = sample.keys, sample.sizes[0]
         # Where fish are still tiny, the best curve may be at zero, and could not be anchored there.
         t1 = ages[min(np.argmax(sizes > sizes.max() / 10), len(ages) - 3)]
@@ -41,7 +41,8 @@ class Family:
         # At the fastest rate, all growth falls between the two youngest ages.
         fastest = 8 / max(ages[1] - ages[0], span / 50)
         straight = b == 1 and sample.error == "absolute"
-        low = [-1e3 * sizes.max() if straight else least, least, -10 / span, _LEAST_SHAPE]
+        shape = 0 if model == "generalised_von_bertalanffy" else _LEAST_SHAPE
+        low = [-1e3 * sizes.max() if straight else least, least, -10 / span, shape]
         high = [1e3 * sizes.max(), 1e3 * sizes.max(), fastest, _GREATEST_SHAPE]
         free = 4 if b is None else 3
         return cls(t1, ages[-1], b, np.array(low[:free]), np.array(high[:free]))
@@ -58,8 +59,7 @@ class Family:
         """The least-squares curve of one sample."""
         shapes = _SHAPES_TRIED if self.b is None else (self.b,)
         starts = np.vstack([self._scan(sample, b) for b in shapes])
-        found = self._descend(sample.rows([0] * len(starts)), starts, 1e-13)
-        return Descent(*(part[np.argmin(found.squares)] for part in found))
+        return self._descend(sample.repeated(len(starts)), starts).best()
 
     def refit(self, resamples: Groups, best: Array) -> Array:
         """Each resample's curve, given the whole sample's. A row is NaN where none was found."""
@@ -67,7 +67,7 @@ class Family:
             starts = np.tile(best, (len(resamples.counts), 1))
         else:
             starts = self._scan(resamples, self.b)
-        found = self._descend(resamples, starts, 1e-7)
+        found = self._descend(resamples, starts, ROUGHLY)
         sound = found.settled & (np.count_nonzero(resamples.counts, axis=1) >= len(best))
         return np.where(sound[:, None], found.parameters, np.nan)
 
@@ -79,10 +79,7 @@ class Family:
             end = start / -np.expm1(a * (self.t2 - self.t1))
             levels_off = (a > 0) & (1 + b * end > 0)
             to_come = (end - start) / (1 + b * end)
-            open_ends = np.where(
-                curves <= self.low, -np.inf, np.where(curves >= self.high, np.inf, curves)
-            )
-            _, _, rate, shape = self._columns(open_ends)
+            _, _, rate, shape = self._columns(self.open_ended(curves))
             every = {
                 "linf": np.where(levels_off, y2 * _unbox_cox(end, b), np.inf),
                 "k": np.where(a > 0, rate, -np.inf),
@@ -97,6 +94,9 @@ class Family:
         names = [name for name in GROWTH_PARAMETERS[model] if name in every]
         return {name: np.where(y2 > y1, every[name], np.nan) for name in names}
 
+    def open_ended(self, curves: Array) -> Array:
+        return open_ended(curves, self.low, self.high)
+
     def _columns(self, curves: Array) -> tuple[Array, Array, Array, Array]:
         b = curves[..., 3] if self.b is None else np.array(self.b)
         return curves[..., 0], curves[..., 1], curves[..., 2], b
@@ -107,11 +107,11 @@ class Family:
         with np.errstate(all="ignore"):
             return np.expm1(a * (self.t1 - age)) / np.expm1(a * (self.t1 - self.t2))
 
-    def _descend(self, groups: Groups, starts: Array, tolerance: float) -> Descent:
+    def _descend(self, groups: Groups, starts: Array, *tolerance: float) -> Descent:
         def model(curves: Array, _: Any) -> Array:
             return self.size(curves, groups.keys)
 
-        return descend(model, groups, starts, self.low, self.high, tolerance)
+        return descend(model, groups, starts, self.low, self.high, *tolerance)
 
     def _scan(self, groups: Groups, b: float) -> Array:
         """For each row, the rate whose weighted line through size^b fits best, and its curve."""

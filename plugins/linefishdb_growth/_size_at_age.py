@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from linefishdb.plugin import Array, Context, FitSettings, Refusal, Value, setting
+from linefishdb.plugin import Array, FitSettings, Refusal, Value, setting
 from linefishdb_growth._by_age import Error, Groups, covariance, on_scale
 from linefishdb_growth._intervals import Estimates, large_sample
 from linefishdb_growth._schnute import FIXED_SHAPES, Family
@@ -21,12 +21,15 @@ ASSUMPTIONS = (
     "The ages are right, and the fish of each age are a random sample of its sizes.",
     "Growth has not changed over the years that the fish lived through.",
 )
-_FEW_FISH = 50
 _BLOCK = 30_000  # resamples × ages fitted at a time, which keeps the work in the processor's cache
 
 
+def error_setting() -> Any:
+    return setting("absolute", "Least squares on sizes, or (relative) on their logarithms")
+
+
 class AgeSettings(FitSettings):
-    error: Error = setting("absolute", "Least squares on sizes, or (relative) on their logarithms")
+    error: Error = error_setting()
 
 
 class BootstrapSettings(AgeSettings):
@@ -57,16 +60,24 @@ class AgedFish:
     def grouped(self, counts: Array) -> Groups:
         return Groups.of(self.age, self.size, counts, self.error)
 
-    def too_few_for(self, parameters: int) -> str | None:
+    def too_few_for(self, parameters: int, spare: int = 2) -> str | None:
         """Why a curve with this many parameters cannot be fitted, if it cannot."""
         ages = len(np.unique(self.age))
-        if ages >= parameters and self.n >= parameters + 2:
+        if ages >= parameters and self.n >= parameters + spare:
             return None
         return (
-            f"A curve with {parameters} parameters needs at least {parameters + 2} fish of "
+            f"A curve with {parameters} parameters needs at least {parameters + spare} fish of "
             f"{parameters} different ages, and there are {self.n:g} of {ages}. Age more fish, "
             "especially the smallest and the largest."
         )
+
+
+def likelihood_ratio(n: float, simpler: float, fuller: float, df: int) -> dict[str, float]:
+    """The test of a simpler model against a fuller one, from their sums of squares."""
+    from scipy.special import chdtrc
+
+    chi2 = max(n * float(np.log(simpler / fuller)), 0.0)
+    return {"chi2": chi2, "df": df, "p": float(chdtrc(df, chi2))}
 
 
 class CurveFit:
@@ -78,7 +89,7 @@ class CurveFit:
         if reason := fish.too_few_for(self.terms):
             raise Refusal(reason)
         self.sample = fish.grouped(fish.count)
-        self.family = Family.of(self.sample, b)
+        self.family = Family.of(self.sample, model, b)
         self.curve, squares, self._information, self._settled = self.family.best(self.sample)
         self.squares, self.df = float(squares), fish.n - self.terms
         self.parameters = {name: float(v[0]) for name, v in self.named(self.curve[None]).items()}
@@ -93,6 +104,11 @@ class CurveFit:
     def residuals(self) -> Array:
         fish = self.fish
         return on_scale(fish.size, fish.error) - on_scale(self.size(fish.age), fish.error)
+
+    @property
+    def asymptote(self) -> float:
+        """The size at which the curve levels off, also where the model does not name it."""
+        return float(self.family.named(self.curve[None], "richards", 0)["linf"][0])
 
     @property
     def exact(self) -> bool:
@@ -111,39 +127,33 @@ class CurveFit:
     def fault(self) -> str | None:
         """What the fish lack, where the best curve is no curve of this model."""
         what, (first, last), found = self.fish.what, self.sample.keys[[0, -1]], self.parameters
-        ages, family = f"from age {first:g} to {last:g}", self.family
+        ages, ends = f"from age {first:g} to {last:g}", self.family.open_ended(self.curve)
         if not self.curve[1] > self.curve[0] * (1 + 1e-6):
             return f"Mean {what} does not increase {ages}. Check the ages, and add younger fish."
-        if self.terms == 4 and not (
-            self._settled and family.low[3] < self.curve[3] < family.high[3]
-        ):
+        gompertz = found.get("shape") == np.inf
+        if self.terms == 4 and (np.isinf(ends[3]) or not self._settled) and not gompertz:
             return (
                 f"The fish {ages} cannot determine the shape of a curve with four parameters. "
                 "Fit one with three, or add younger and older fish."
             )
-        if self.curve[2] >= family.high[2]:
+        if ends[2] == np.inf:
             return (
                 f"Mean {what} hardly changes after age {first:g}, so the rate of growth cannot be "
                 "told. Add younger fish, or give ages in fractions of a year."
             )
-        if found.get("linf") == np.inf or self.curve[2] <= family.low[2]:
+        if found.get("linf") == np.inf or ends[2] == -np.inf:
             return (
                 f"Growth does not slow {ages}, so there is no asymptotic {what} to estimate. "
                 "Add older fish." + " Schnute's curve needs no asymptote." * ("linf" in found)
             )
-        if found.get("shape") == np.inf:
+        if gompertz:
             return (
                 "The curve's exponent grows without limit, towards a Gompertz curve. Fit one "
                 "with three parameters, or add younger fish."
             )
-        if not self._settled or found.get("l1") == 0 or (self.curve <= family.low).any():
+        if not self._settled or found.get("l1") == 0 or np.isinf(ends).any():
             return f"No {self.model} curve fits the fish {ages}. Check the youngest fish's ages."
         return None
-
-    def checked(self) -> "CurveFit":
-        if self.fault:
-            raise Refusal(self.fault)
-        return self
 
     def wald(self, estimates: Estimates, level: float) -> dict[str, Value]:
         spread = covariance(self._information, self.squares, self.df)
@@ -154,34 +164,3 @@ class CurveFit:
         blocks = np.array_split(counts, 1 + len(counts) * len(self.sample.keys) // _BLOCK)
         groups = (self.fish.grouped(block) for block in blocks if len(block))
         return np.vstack([self.family.refit(group, self.curve) for group in groups])
-
-    def warn(self, context: Context, whose: str = "") -> None:
-        """Warn where the fish cover too little of the curve."""
-        fish, (first, last) = self.fish, self.sample.keys[[0, -1]]
-        if fish.n < _FEW_FISH:
-            context.warn(
-                "few-fish",
-                f"The curve{whose} rests on {fish.n:g} fish, so its intervals are rough. Age more "
-                "fish, especially the smallest and the largest.",
-            )
-        linf = self.family.named(self.curve[None], "richards", first)["linf"][0]
-        if linf == np.inf:
-            context.warn(
-                "no-asymptote",
-                f"The curve{whose} never levels off. Do not use it beyond age {last:g}.",
-            )
-            return
-        shares = self.size(np.array([first, last])) / linf
-        young, old = np.cbrt(shares) if fish.what == "weight" else shares
-        if old < 0.8:
-            context.warn(
-                "few-old-fish",
-                f"At the oldest age, {last:g}, the curve{whose} has reached only {shares[1]:.0%} "
-                f"of its asymptotic {fish.what}, which is thus an extrapolation. Add older fish.",
-            )
-        if young > 0.6:
-            context.warn(
-                "few-young-fish",
-                f"At the youngest age, {first:g}, the curve{whose} is already at {shares[0]:.0%} "
-                f"of its asymptotic {fish.what}, so early growth is a guess. Add younger fish.",
-            )

@@ -4,15 +4,24 @@ from functools import cache
 
 import numpy as np
 
-from linefishdb.plugin import Array, Context, Estimate, Result, Value, method, phi_prime, setting
-from linefishdb_growth._intervals import Bootstrap, warn_if_loose
-from linefishdb_growth._residuals import (
-    TESTS,
+from linefishdb.plugin import (
+    Array,
+    Context,
+    Estimate,
+    Refusal,
+    Result,
+    Value,
+    method,
+    phi_prime,
+    setting,
+)
+from linefishdb_growth._age_figures import (
     fit_figures,
     fitted_table,
     length_label,
-    residual_tests,
 )
+from linefishdb_growth._diagnostics import TESTS, residual_tests, warn_of_coverage
+from linefishdb_growth._intervals import Bootstrap, warn_if_loose
 from linefishdb_growth._size_at_age import (
     ASSUMPTIONS,
     AgedFish,
@@ -48,7 +57,9 @@ class LengthAtAge(BootstrapSettings):
 def length_at_age(context: Context, settings: LengthAtAge) -> Result:
     specimens = context.specimens("length", "age")
     fish = AgedFish.of(specimens, settings.error)
-    fit = CurveFit(fish, settings.growth_model).checked()
+    fit = CurveFit(fish, settings.growth_model)
+    if fit.fault:
+        raise Refusal(fit.fault)
     cv = float(_cv(fit, fit.curve[None], fish.count[None])[0])
 
     @cache
@@ -64,8 +75,8 @@ def length_at_age(context: Context, settings: LengthAtAge) -> Result:
     bootstrap = Bootstrap(context, settings.bootstrap, resampled)
     found = fit.wald(lambda curves: _estimates(fit, curves), settings.level)
     found["cv_length"] = Value(cv if cv <= 1 else None)
-    found = {name: bootstrap.interval(name, value, settings.level) for name, value in found.items()}
-    fit.warn(context)
+    found = bootstrap.intervals(found, settings.level)
+    warn_of_coverage(context, fit)
     warn_if_loose(context, found)
     if not cv <= 1:
         context.warn(

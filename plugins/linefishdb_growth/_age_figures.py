@@ -1,62 +1,14 @@
-"""Tests and figures of how well a growth curve fits."""
+"""Figures and tables of size at age."""
 
-from math import comb
 from typing import Any
 
 import numpy as np
 
-from linefishdb.plugin import Array, Band, Context, Estimate, Figure, Line, Mark, Points, Rule
-from linefishdb_growth._by_age import on_scale
+from linefishdb.plugin import Array, Band, Context, Figure, Line, Mark, Points, Rule
 from linefishdb_growth._size_at_age import AgedFish, CurveFit
 
-TESTS = (
-    Estimate("runs_p", "", "p of the runs test on the signs of each age's mean residual"),
-    Estimate("equal_variance_p", "", "p of Koenker's test that scatter does not change with size"),
-)
-_SIGNIFICANT = 0.05
 _MOST_POINTS = 3000
 _MOST_CURVES = 500
-
-
-def runs_test(above: Any) -> float | None:
-    """The exact chance of so few runs of like signs (Wald and Wolfowitz 1940)."""
-    m, n = int(above.sum()), int((~above).sum())
-    if not (m and n):
-        return None
-    runs = 1 + np.count_nonzero(above[1:] != above[:-1])
-    ways = sum(
-        comb(m - 1, r // 2 - 1) * comb(n - 1, (r - 1) // 2)
-        + comb(m - 1, (r - 1) // 2) * comb(n - 1, r // 2 - 1)
-        for r in range(2, runs + 1)
-    )
-    return ways / comb(m + n, m)
-
-
-def residual_tests(context: Context, fit: CurveFit) -> dict[str, float | None]:
-    """Fish of one age have no order, so the runs are counted over ages and not over fish."""
-    from scipy.special import chdtrc
-
-    if fit.exact:
-        return {"runs_p": None, "equal_variance_p": None}
-    fish, sample = fit.fish, fit.sample
-    runs = runs_test(sample.means[0] > on_scale(fit.size(sample.keys), fish.error))
-    spread = np.cov(fit.size(fish.age), fit.residuals**2, aweights=fish.count, ddof=0)
-    trend = spread[0, 1] / np.sqrt(spread[0, 0] * spread[1, 1]) if spread[1, 1] > 0 else 0.0
-    equal = float(chdtrc(1, fish.n * trend**2))
-    if runs is not None and runs < _SIGNIFICANT:
-        context.warn(
-            "poor-fit",
-            f"The curve lies above or below whole stretches of ages (runs test, p = {runs:.2g}). "
-            "Another form of curve may fit better: see growth.select_model.",
-        )
-    if equal < _SIGNIFICANT:
-        other = "relative" if trend > 0 else "absolute"
-        context.warn(
-            "unequal-variance",
-            f"The residuals {'widen' if trend > 0 else 'narrow'} as fish grow (p = {equal:.2g})."
-            + f" Try --set error={other}." * (other != fish.error),
-        )
-    return {"runs_p": runs, "equal_variance_p": equal}
 
 
 def scatter(fish: AgedFish, y: Array | None = None, **style: Any) -> Points:

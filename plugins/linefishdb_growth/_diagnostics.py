@@ -1,0 +1,104 @@
+"""How well a growth curve fits, and how much of it the fish cover."""
+
+from math import comb
+from typing import Any
+
+import numpy as np
+
+from linefishdb.plugin import Context, Estimate
+from linefishdb_growth._by_age import on_scale
+from linefishdb_growth._size_at_age import CurveFit
+
+TESTS = (
+    Estimate("runs_p", "", "p of the runs test on the signs of each age's mean residual"),
+    Estimate("equal_variance_p", "", "p of Koenker's test that scatter does not change with size"),
+)
+_SIGNIFICANT = 0.05
+_FEW_FISH = 50
+_NO_SUPPORT = 10.0  # the difference in AIC that rules a model out
+
+
+def runs_test(above: Any) -> float | None:
+    """The exact chance of so few runs of like signs (Wald and Wolfowitz 1940)."""
+    m, n = int(above.sum()), int((~above).sum())
+    if not (m and n):
+        return None
+    runs = 1 + np.count_nonzero(above[1:] != above[:-1])
+    ways = sum(
+        comb(m - 1, r // 2 - 1) * comb(n - 1, (r - 1) // 2)
+        + comb(m - 1, (r - 1) // 2) * comb(n - 1, r // 2 - 1)
+        for r in range(2, runs + 1)
+    )
+    return ways / comb(m + n, m)
+
+
+def residual_tests(context: Context, fit: CurveFit) -> dict[str, float | None]:
+    """Fish of one age have no order, so the runs are counted over ages and not over fish."""
+    from scipy.special import chdtrc
+
+    if fit.exact:
+        return {"runs_p": None, "equal_variance_p": None}
+    fish, sample = fit.fish, fit.sample
+    runs = runs_test(sample.means[0] > on_scale(fit.size(sample.keys), fish.error))
+    spread = np.cov(fit.size(fish.age), fit.residuals**2, aweights=fish.count, ddof=0)
+    trend = spread[0, 1] / np.sqrt(spread[0, 0] * spread[1, 1]) if spread[1, 1] > 0 else 0.0
+    equal = float(chdtrc(1, fish.n * trend**2))
+    if runs is not None and runs < _SIGNIFICANT:
+        context.warn(
+            "poor-fit",
+            f"The curve lies above or below whole stretches of ages (runs test, p = {runs:.2g}). "
+            "Another form of curve may fit better: see growth.select_model.",
+        )
+    if equal < _SIGNIFICANT:
+        other = "relative" if trend > 0 else "absolute"
+        context.warn(
+            "unequal-variance",
+            f"The residuals {'widen' if trend > 0 else 'narrow'} as fish grow (p = {equal:.2g})."
+            + f" Try --set error={other}." * (other != fish.error),
+        )
+    return {"runs_p": runs, "equal_variance_p": equal}
+
+
+def warn_of_coverage(context: Context, fit: CurveFit, whose: str = "") -> None:
+    """Warn where the fish are few, or cover too little of the curve."""
+    fish, ends = fit.fish, fit.sample.keys[[0, -1]]
+    curve, asymptote = f"curve{whose}", f"its asymptotic {fish.what}"
+    if fish.n < _FEW_FISH:
+        context.warn(
+            "few-fish",
+            f"The {curve} rests on {fish.n:g} fish, so its intervals are rough. Age more fish, "
+            "especially the smallest and the largest.",
+        )
+    if fit.asymptote == np.inf:
+        context.warn(
+            "no-asymptote", f"The {curve} never levels off. Do not use it beyond age {ends[1]:g}."
+        )
+        return
+    shares = fit.size(ends) / fit.asymptote
+    young, old = np.cbrt(shares) if fish.what == "weight" else shares
+    if old < 0.8:
+        context.warn(
+            "few-old-fish",
+            f"At the oldest age, {ends[1]:g}, the {curve} has reached only {shares[1]:.0%} of "
+            f"{asymptote}, which is thus an extrapolation. Add older fish.",
+        )
+    elif _only_the_model_levels_off(fit):
+        context.warn(
+            "few-old-fish",
+            f"The {curve} owes {asymptote} to its form: von Bertalanffy's curve also fits these "
+            "fish, and grows far larger. Add older fish.",
+        )
+    if young > 0.6:
+        context.warn(
+            "few-young-fish",
+            f"At the youngest age, {ends[0]:g}, the {curve} is already at {shares[0]:.0%} of "
+            f"{asymptote}, so early growth is a guess. Add younger fish.",
+        )
+
+
+def _only_the_model_levels_off(fit: CurveFit) -> bool:
+    """An S-shaped curve finds a tight asymptote just beyond the oldest fish, however young."""
+    if fit.model == "von_bertalanffy" or fit.fish.what != "length" or fit.aic is None:
+        return False
+    rival = CurveFit(fit.fish, "von_bertalanffy")
+    return rival.asymptote > 1.25 * fit.asymptote and (rival.aic or 0) - fit.aic < _NO_SUPPORT

@@ -1,0 +1,120 @@
+"""ELEFAN I: the growth curve that passes through the most peaks of dated length frequencies."""
+
+from functools import partial
+
+import numpy as np
+from pydantic import field_validator
+
+from linefishdb.plugin import Array, Context, Estimate, Refusal, Result, method, setting
+from linefishdb_growth._dated_lengths import Samples
+from linefishdb_growth._modes import ASSUMPTIONS, PHI_PRIME, Search
+from linefishdb_growth._peaks import Peaks, growing_time, season
+from linefishdb_growth._search_settings import SearchSettings, read_samples, search_box
+from linefishdb_growth._surface import Box, Score
+
+# The amplitudes and peaks of seasonal growth that are tried at each point of the grid.
+_SEASONS = [(0, 0), *((u, w / 8) for u in (0.45, 0.9) for w in range(8))]
+
+
+class Elefan(SearchSettings):
+    moving_average: int = setting(5, "Classes in the moving average; odd", at_least=3, at_most=99)
+    seasonal: bool = setting(False, "Let growth speed up and slow down within the year")
+
+    @field_validator("moving_average")
+    @classmethod
+    def _odd(cls, classes: int) -> int:
+        if classes % 2 == 0:
+            raise ValueError("must be odd, so that it is centred on a class")
+        return classes
+
+
+def restructure(counts: Array, window: int) -> Array:
+    """One sample as peaks (above zero) and troughs (below), against its moving average."""
+    values, filled = np.zeros(len(counts)), np.flatnonzero(counts)
+    fish = counts[filled[0] : filled[-1] + 1]
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(fish, window // 2), window)
+    ratio = fish / np.where(fish > 0, windows.mean(axis=1), 1)
+    value = (ratio / ratio.mean() - 1).round(12)
+    value[value > 0] *= 0.5 ** (windows == 0).sum(axis=1)[value > 0]
+    value[-1] = max(value[-1], 0)
+    value[-2:-1] = np.maximum(value[-2:-1], value[-2:-1] / 2)
+    positive, negative = value[value > 0].sum(), -value[value < 0].sum()
+    value[value == -1] = 0
+    value[value < 0] *= positive / (negative or 1)
+    values[filled[0] : filled[-1] + 1] = value
+    return values
+
+
+def peaks_of(samples: Samples, window: int) -> Peaks:
+    values = np.array([restructure(counts, window) for counts in samples.counts])
+    return Peaks(samples.times, samples.classes.edges, values)
+
+
+def scorer(samples: Samples, window: int) -> Score:
+    peaks = peaks_of(samples, window)
+    return lambda points: peaks.rn(points)[0]
+
+
+def surface(peaks: Peaks, box: Box) -> tuple[Array, Array]:
+    """Each point of the grid, with its best season if growth is seasonal, and its Rn."""
+    if not box.further:
+        return box.grid, peaks.rn(box.grid)[0]
+    points = np.array(
+        [np.column_stack([box.grid, np.tile(s, (len(box.grid), 1))]) for s in _SEASONS]
+    )
+    scores = np.array([peaks.rn(seasonal)[0] for seasonal in points])
+    return points[scores.argmax(axis=0), np.arange(len(box.grid))], scores.max(axis=0)
+
+
+@method(
+    "growth.elefan",
+    summary="Estimate growth from dated length frequencies, by ELEFAN I",
+    citation="Pauly and David 1981, Meeresforschung 28: 205-211; seasons after Somers 1988, "
+    "Fishbyte 6(1): 8-11",
+    settings=Elefan,
+    reads=["lengths"],
+    estimates=[
+        "linf",
+        "k",
+        Estimate("t_anchor", "yr", "Share of the year at which a cohort has zero length"),
+        Estimate("season_amplitude", "", "Somers' C: 0 is no seasons, and at 1 growth stops"),
+        Estimate("season_peak", "yr", "Share of the year at which growth is fastest"),
+        Estimate("rn", "", "10^(ESP/ASP)/10, the goodness of fit"),
+        PHI_PRIME,
+        "n",
+    ],
+    assumptions=[*ASSUMPTIONS, "A cohort lives ⌈(ln 20)/K⌉ years."],
+    checked_against="The best Rn of the R package TropFishR on Abra alba; a cohort-by-cohort "
+    "count of ESP; and simulated cohorts with known growth, with and without seasons.",
+    example="--stock sim-migrant --set k_min=0.2 --set k_max=0.8",
+)
+def elefan(context: Context, settings: Elefan) -> Result:
+    samples = read_samples(context, settings)
+    peaks = peaks_of(samples, settings.moving_average)
+    if not peaks.available:
+        raise Refusal("No sample has a peak. Pool small samples with --set pool=month.")
+    if settings.seasonal and samples.months < 4:
+        raise Refusal(
+            "Seasonal growth needs samples from at least four months of the year, and these come "
+            f"from {samples.months}. Add samples, or leave out seasonal."
+        )
+    box = search_box(settings, samples, further=2 * settings.seasonal)
+    score = partial(scorer, window=settings.moving_average)
+    search = Search(samples, box, score, surface(peaks, box), settings.refine, rounds=12)
+    anchor = peaks.anchor(search.best)
+    amplitude, peak = (float(part[0, 0]) for part in season(search.best[None]))
+    seasons = {"season_amplitude": amplitude, "season_peak": peak if amplitude else None}
+    clock = partial(growing_time, amplitude=amplitude, peak=peak)
+    title = "Peaks (right), troughs (left) and fitted cohorts"
+    cohorts = samples.figure(context, title, peaks.values, search.best, anchor, clock)
+    sample, length = np.nonzero((samples.counts > 0) | (peaks.values != 0))
+    restructured = {
+        "time": samples.times[sample],
+        "length": samples.classes.midpoints[length],
+        "count": samples.counts[sample, length],
+        "value": peaks.values[sample, length],
+    }
+    estimates = {"t_anchor": anchor, **(seasons if settings.seasonal else {})}
+    return search.result(
+        context, settings, "rn", estimates, [cohorts], {"restructured": restructured}
+    )

@@ -1,0 +1,116 @@
+"""Which form of growth curve the aged fish support."""
+
+from typing import Any, get_args
+
+import numpy as np
+
+from linefishdb.plugin import Context, Estimate, Line, Mark, Refusal, Result, Settings, method
+from linefishdb_growth._age_figures import (
+    at_age,
+    length_label,
+    scatter,
+    smooth_ages,
+    title_of,
+)
+from linefishdb_growth._by_age import Error
+from linefishdb_growth._diagnostics import warn_of_coverage
+from linefishdb_growth._schnute import FIXED_SHAPES
+from linefishdb_growth._size_at_age import (
+    ASSUMPTIONS,
+    AgedFish,
+    CurveFit,
+    GrowthModel,
+    error_setting,
+    likelihood_ratio,
+)
+
+_CLOSE = 2.0  # a difference in AICc that is commonly taken to decide nothing
+
+
+class SelectModel(Settings):
+    error: Error = error_setting()
+
+
+def aicc(aic: float, parameters: int, n: float) -> float:
+    """AIC corrected for small samples (Hurvich and Tsai 1989)."""
+    return aic + 2 * parameters * (parameters + 1) / (n - parameters - 1)
+
+
+@method(
+    "growth.select_model",
+    summary="Rank the growth models by AICc, and test each against Schnute's",
+    citation="Schnute 1981, Can. J. Fish. Aquat. Sci. 38: 1128-1140; Chale-Matsau 1996, chapter 2",
+    settings=SelectModel,
+    reads=["specimens", "ages"],
+    estimates=[
+        Estimate("growth_model", "", "The best model, for growth.length_at_age", feeds=False),
+        Estimate("aicc", "", "Its AICc"),
+        Estimate("akaike_weight", "", "Its share of the support for the distinct curves"),
+        "n",
+    ],
+    assumptions=[
+        *ASSUMPTIONS,
+        "Richards' and the generalised von Bertalanffy curve are Schnute's in other terms. Where "
+        "they exist they tie with it, and the three count as one curve in the weights.",
+    ],
+    checked_against="SciPy's least squares for each model's AICc, and simulated fish that follow "
+    "a known model.",
+    example="--stock seventy-four",
+)
+def select_model(context: Context, settings: SelectModel) -> Result:
+    fish = AgedFish.of(context.specimens("length", "age"), settings.error)
+    if reason := fish.too_few_for(4, spare=3):
+        raise Refusal(reason)
+    # Schnute's goes ahead of the two models that tie with it, as its parameters are the steadiest.
+    fits = [CurveFit(fish, m) for m in dict.fromkeys(("schnute", *get_args(GrowthModel)))]
+    schnute, sound = fits[0], [fit for fit in fits if not fit.fault]
+    if not sound:
+        raise Refusal(f"No model fits. {fits[1].fault}")
+    if schnute.exact:
+        raise Refusal(
+            "The fish lie exactly on a curve, so models cannot be weighed. Import each "
+            "fish's own length, not a fitted one."
+        )
+    scores = {fit.model: aicc(fit.aic or 0, fit.terms + 1, fish.n) for fit in sound}
+    sound.sort(key=lambda fit: scores[fit.model])
+    distinct = [fit for fit in sound if fit.model in FIXED_SHAPES or fit is schnute]
+    best, least = sound[0], scores[sound[0].model]
+    support = sum(np.exp((least - scores[fit.model]) / 2) for fit in distinct)
+    rows = [
+        _row(fit, schnute, scores.get(fit.model, np.nan), least, support)
+        for fit in (*sound, *(fit for fit in fits if fit.fault))
+    ]
+    warn_of_coverage(context, best)
+    if close := [fit.model for fit in distinct[1:] if scores[fit.model] - least < _CLOSE]:
+        context.warn(
+            "close-models",
+            f"The fish hardly tell {best.model} from {' or '.join(close)}: AICc differs by less "
+            f"than {_CLOSE:g}. Check whether the choice changes the assessment.",
+        )
+    ages = smooth_ages(fish)
+    marks: list[Mark] = [scatter(fish, muted=True)]
+    for fit in distinct:
+        label = f"{title_of(fit.model)} (ΔAICc {scores[fit.model] - least:.1f})"
+        marks.append(Line(ages, fit.size(ages), label=label, dashed=fit is not best))
+    return Result(
+        {"growth_model": best.model, "aicc": least, "akaike_weight": 1 / support, "n": fish.n},
+        tables={"models": rows},
+        figures=[at_age("Growth models compared", length_label(context), marks)],
+    )
+
+
+def _row(
+    fit: CurveFit, schnute: CurveFit, score: float, least: float, support: float
+) -> dict[str, Any]:
+    nested = fit.model in FIXED_SHAPES and not fit.fault
+    test = likelihood_ratio(fit.fish.n, fit.squares, schnute.squares, 1)
+    return {
+        "growth_model": fit.model,
+        "parameters": fit.terms,
+        "aicc": score,
+        "delta_aicc": score - least,
+        "akaike_weight": np.exp((least - score) / 2) / support,
+        "linf": None if fit.fault else fit.parameters.get("linf"),
+        **{name: test[name] if nested else None for name in ("chi2", "p")},
+        "note": fit.fault,
+    }

@@ -1,0 +1,58 @@
+"""Shepherd's length composition analysis."""
+
+import numpy as np
+
+from linefishdb.plugin import Array, Context, Estimate, Result, method
+from linefishdb_growth._dated_lengths import Samples
+from linefishdb_growth._modes import ASSUMPTIONS, PHI_PRIME, Search
+from linefishdb_growth._search_settings import SearchSettings, read_samples, search_box
+from linefishdb_growth._surface import Score
+
+
+def shepherd(samples: Samples, points: Array) -> tuple[Array, Array]:
+    """S(0) and S(¼) for each row of (L∞, K)."""
+    linf, k = points[:, [0]], points[:, [1]]
+    edges, turn = samples.classes.edges, 2 * np.pi * (samples.times % 1)
+    reached = edges < linf
+    ages = -np.log1p(-np.where(reached, edges / linf, 0)) / k
+    weight = np.sinc(np.diff(ages)) * reached[:, 1:]
+    angle = np.pi * (ages[:, :-1] + ages[:, 1:])
+    # The cosine of a difference splits in two, so the samples are summed once for all points.
+    early, late = np.array([np.cos(turn), np.sin(turn)]) @ np.sqrt(samples.counts)
+    cos, sin = weight * np.cos(angle), weight * np.sin(angle)
+    return cos @ early + sin @ late, cos @ late - sin @ early
+
+
+def scorer(samples: Samples) -> Score:
+    return lambda points: np.hypot(*shepherd(samples, points))
+
+
+@method(
+    "growth.slca",
+    summary="Estimate growth from dated length frequencies, by Shepherd's method",
+    citation="Shepherd 1987, ICLARM Conference Proceedings 13: 113-119",
+    settings=SearchSettings,
+    reads=["lengths"],
+    estimates=[
+        "linf",
+        "k",
+        Estimate("t0", "yr", "Age at zero length, but for whole years, with ages from 1 January"),
+        Estimate("score", "", "Shepherd's score of the best curve"),
+        PHI_PRIME,
+        "n",
+    ],
+    assumptions=ASSUMPTIONS,
+    checked_against="The R package fishmethods on Shepherd's thornback rays; a term-by-term sum "
+    "of the score; and simulated cohorts with known growth.",
+    example="--stock sim-migrant",
+)
+def slca(context: Context, settings: SearchSettings) -> Result:
+    samples = read_samples(context, settings)
+    box = search_box(settings, samples)
+    grid = box.grid, scorer(samples)(box.grid)
+    search = Search(samples, box, scorer, grid, settings.refine, rounds=30)
+    at_zero, at_quarter = shepherd(samples, search.best[None])
+    t0 = float(np.arctan2(at_quarter, at_zero)[0] / (2 * np.pi))
+    title = "Length frequencies and fitted cohorts"
+    cohorts = samples.figure(context, title, samples.counts, search.best, t0)
+    return search.result(context, settings, "score", {"t0": t0}, [cohorts], {})
