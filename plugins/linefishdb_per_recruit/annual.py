@@ -45,6 +45,12 @@ def cohort(life: Life, fishery: Fishery, plus_group: bool, arrival: bool) -> Yea
 
 def read(context: Context, settings: AnnualSettings, draws: Draws) -> Model:
     life, arrival = read_annual_life(context, settings, draws), settings.timing == "arrival"
+    if arrival:
+        context.warn(
+            "arrival-timing",
+            "Arrival timing starts fishing a year early, which lowers spr. It serves to reproduce "
+            "Smith 2008. For advice, use timing=standard.",
+        )
     under = partial(cohort, life, plus_group=settings.plus_group, arrival=arrival)
     return Model(
         life,

@@ -81,8 +81,8 @@ class ScenarioSettings(annual.AnnualSettings, sex_change.SexChangeSettings):
         "recruitment. Where recruitment has fallen, it takes longer.",
         "A scenario that only just reaches a level counts as there within 0.005 of its final spr.",
     ),
-    checked_against="The four scenarios and the slot of Smith 2008, chapter 6, for spr; a "
-    "population projected step by step, for the years.",
+    checked_against="The four scenarios of Smith 2008, chapter 6, for spr. A population projected "
+    "step by step, for the years, which are fewer than in Smith's Figure 6.2.",
     example="--stock garrick --set m=0.332 --set f=0.421 --set tc=2",
 )
 def scenarios(context: Context, settings: ScenarioSettings) -> Result:

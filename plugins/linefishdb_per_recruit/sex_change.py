@@ -144,9 +144,10 @@ def _read_change(context: Context, sex: str, draws: Draws) -> Change:
     ),
     checked_against="A fish-by-fish account of each age of change, for both directions; and "
     "per_recruit.annual, where no fish changes sex.",
-    example="--stock slinger-mozambique --set linf=480 --set k=0.14 --set t0=-1.8 "
+    example="--stock sim-reef --set linf=480 --set k=0.14 --set t0=-1.8 "
     "--set k_male=0.35 --set t_change=8.5 --set t_change_delta=1.8 --set first_change=3 "
-    "--set m=0.15 --set f=0.2 --set tc=4",
+    "--set m=0.15 --set f=0.2 --set tc=4 --set tm=3 --set tmax=18 --set lw_a=0.0001 "
+    "--set lw_b=2.77",
 )
 def sex_change(context: Context, settings: SexChangeSettings) -> Result:
     result = assess(context, settings, read)

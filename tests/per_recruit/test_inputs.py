@@ -156,7 +156,9 @@ def test_each_draw_is_the_run_of_its_inputs_and_failures_are_counted(
         [one["spr"] for one in singles] + [np.nan] * 3, nan_ok=True
     )
     for point in ("f_01", "f_sb40"):
-        ends = np.quantile([one[point] for one in singles] * 200, [0.025, 0.975])
+        # Each single is a quarter of the sound draws. One that no F reaches leaves the top open.
+        reached = sorted(one[point] for one in singles if one[point] is not None)
+        ends = reached[0], reached[-1] if len(reached) == len(singles) else None
         assert (run.estimate(point).lower, run.estimate(point).upper) == pytest.approx(ends)
     assert run["p_collapsed"] == np.mean([one["status"] == "collapsed" for one in singles])
     assert run["failed_draws"] == 3 * 200
