@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 _MAIN_LENGTH = ("length_mm", "class_width_mm", "length_type")
 _OTHER_LENGTHS = ("tl_mm", "fl_mm", "sl_mm", "ml_mm")
 _DATE_PARTS = ("year", "month", "time")
+# The prefixes of a tag event's columns, with what to call those whose lengths do not convert.
+_TAG_EVENTS = {"": "tag events", "release_": "recaptured fish at release", "previous_": None}
 _LACKS = {"time": "date", "year": "date", "mature": "maturity", "sex": "known sex"}
 
 
@@ -59,20 +61,7 @@ class Reading(Notes):
         For totals, `countable` marks the recaptures that can be set against the releases: those
         that are matched, and those that lack a match only for want of tag numbers.
         """
-        from linefishdb._methods import frames
-
-        events = self._frame(Read("tags"), tag_reads.COLUMNS)
-        events["count"] *= events.pop("records")
-        for prefix in ("", "release_", "previous_"):
-            length = frames.in_stock_type(events, self._inputs, prefix)["length"]
-            if not prefix:
-                self._unconverted(events, length.isna() & events["length_mm"].notna(), "tag events")
-            events = events.drop(columns=[f"{prefix}length_mm", f"{prefix}length_type"])
-            events[f"{prefix}length"] = length
-            for part in _DATE_PARTS:
-                events[prefix + part] = frames.date_part(events[f"{prefix}date"], part)
-        events = events[events["count"] > 0].reset_index(drop=True)
-        events["repeat"] = events["repeat"].astype(bool)
+        events = self._tag_events(self._fetch(Read("tags")))
         recapture, nameless = events["event"] == "recapture", events["tag"].isna()
         in_totals = (events["unmatched"] == NO_RELEASE) & bool((nameless & ~recapture).any())
         events["countable"] = recapture & (events["unmatched"].isna() | nameless | in_totals)
@@ -84,8 +73,7 @@ class Reading(Notes):
         The start is where the fish was last seen, so that no stretch of its life counts twice, or
         else its first release. Unmatched recaptures are left out and counted.
         """
-        events = self.tags()
-        found = events[events["event"] == "recapture"]
+        found = self._tag_events(tag_reads.only_recaptures(self._fetch(Read("tags"))))
         for reason, count in found.groupby("unmatched")["count"].sum().items():
             self.leave_out(f"recaptures with no release: {reason}", count)
         found = found[found["unmatched"].isna()]
@@ -93,7 +81,7 @@ class Reading(Notes):
             found = found.assign(days=found["leg_days"])
         other = "release_" if since == "previous" else "previous_"
         spare = [name for name in found.columns if name.startswith(other)]
-        found = found.drop(columns=["event", "unmatched", "countable", "leg_days", *spare])
+        found = found.drop(columns=["event", "unmatched", "leg_days", *spare])
         found = found.rename(columns=lambda name: name.replace(f"{since}_", "start_"))
         return self._present("tags", found.reset_index(drop=True), "matched recaptures")
 
@@ -125,10 +113,27 @@ class Reading(Notes):
             self._left_out.update(self._reads[read].left_out)
         return self._reads[read]
 
-    def _frame(self, read: Read, columns: Sequence[str] = ()) -> "pd.DataFrame":
+    def _frame(self, read: Read) -> "pd.DataFrame":
         from linefishdb._methods import frames
 
-        return frames.to_frame(self._fetch(read), columns or read.columns)
+        return frames.to_frame(self._fetch(read), read.columns)
+
+    def _tag_events(self, fetched: Fetched) -> "pd.DataFrame":
+        from linefishdb._methods import frames
+
+        events = frames.to_frame(fetched, tag_reads.COLUMNS)
+        events["count"] *= events.pop("records")
+        events["repeat"] = events["repeat"].astype(bool)
+        for prefix, what in _TAG_EVENTS.items():
+            length = frames.in_stock_type(events, self._inputs, prefix)["length"]
+            measured, kind = events.pop(f"{prefix}length_mm"), events.pop(f"{prefix}length_type")
+            if what:
+                lost = length.isna() & measured.notna()
+                self._unconverted(events.assign(length_type=kind), lost, what)
+            events[f"{prefix}length"] = length
+            for part in _DATE_PARTS:
+                events[prefix + part] = frames.date_part(events[f"{prefix}date"], part)
+        return events[events["count"] > 0].reset_index(drop=True)
 
     def _readings(self, columns: Sequence[str]) -> "pd.DataFrame":
         frame = self._frame(Read("readings", tuple(columns)))

@@ -6,6 +6,7 @@ with no release is judged on its own.
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import timedelta
 from functools import cache
 from typing import Any
@@ -43,6 +44,11 @@ def fetch_tags(connection: Connection, scope: Scope) -> Fetched:
     left_out: Counter[str] = Counter()
     rows = list(_paired(events, load_areas(connection, as_of), scope.filters, left_out))
     return counted(rows, dict(left_out))
+
+
+def only_recaptures(fetched: Fetched) -> Fetched:
+    event = COLUMNS.index("event")
+    return replace(fetched, rows=[row for row in fetched.rows if row[event] == "recapture"])
 
 
 def _paired(
