@@ -8,6 +8,7 @@ import numpy as np
 
 from linefishdb.plugin import (
     Array,
+    Band,
     Context,
     Estimate,
     Figure,
@@ -117,11 +118,7 @@ def francis(context: Context, settings: FrancisSettings) -> Result:
     fish = read_increments(context, settings, fewest=15, dated=settings.seasonal)
     lengths, level = _reference_lengths(context, fish, settings), settings.level
     fit = fit_likelihood(partial(negative_log_likelihood, fish), _starts(fish, settings), _BOUNDS)
-    if {"rate", "k"} & {*fit.at_bound, *fit.undetermined}:
-        raise Refusal(
-            "These recaptures cannot separate growth from errors of measurement. They need a "
-            "range of lengths and of times at liberty. Try --set biased=false, or growth.fabens."
-        )
+    _check(fit)
 
     def yearly(length: Any, at: Parameters) -> Array:
         return increment(length - fish.centre, 1.0, at["rate"], at["k"])
@@ -139,17 +136,32 @@ def francis(context: Context, settings: FrancisSettings) -> Result:
     estimates |= lengths | _other_estimates(context, fit, level)
     (mean, sd), (normal, outlier) = (f(fish, fit.parameters) for f in (mean_and_sd, densities))
     chance = (outlier / (normal + outlier)).round(6)
-    span = np.array([fish.l1.min(), fish.l1.max()])
-    line = Line(span, yearly(span, fit.parameters))
+    span = np.linspace(fish.l1.min(), fish.l1.max(), 20)
+    growth = [fit.derived(partial(yearly, length), level) for length in span]
+    band = Band(span, [g.lower for g in growth], [g.upper for g in growth], colour=0)
+    marks = [band, Line(span, [g.value for g in growth], colour=0)]
     return Result(
         estimates | {"aic": 2 * fit.objective + 2 * len(fit.parameters)},
         tables={"fitted": fish.table(expected_growth=mean, sd=sd, outlier_chance=chance)},
         figures=[
-            Figure("A year's growth", "Length at release (mm)", "Growth (mm)", [line]),
+            Figure("A year's growth", "Length at release (mm)", "Growth (mm)", marks),
             *residual_figures(fish, mean, sd),
         ],
         draws=draws,
     )
+
+
+def _check(fit: Fit) -> None:
+    if {"rate", "k"} & {*fit.at_bound, *fit.undetermined}:
+        raise Refusal(
+            "These recaptures cannot separate growth from errors of measurement. They need a "
+            "range of lengths and of times at liberty. Try --set biased=false, or growth.fabens."
+        )
+    if "outlier_share" in fit.at_bound and fit["outlier_share"] > 0.1:
+        raise Refusal(
+            "The best fit takes half of the fish for outliers. They are too few, or too unlike "
+            "the model: check their lengths, or --set outliers=false."
+        )
 
 
 def _reference_lengths(
@@ -187,7 +199,7 @@ def _other_estimates(context: Context, fit: Fit, level: float) -> dict[str, Valu
         low, high = _BOUNDS.get(name, (-np.inf, np.inf))
         if name in fit.undetermined:
             found[name] = Value(None)
-        elif name in fit.at_bound and low == 0 and (fit[name] < 1e-6 or high == 1):
+        elif low == 0 and (fit[name] < 1e-4 or name in fit.at_bound):
             # No outliers, or growth that stops in winter, is a finding and not a limit of search.
             found[name] = Value(float(round(fit[name])))
         elif estimate.lower is not None and estimate.upper is not None:

@@ -20,6 +20,7 @@ from linefishdb.plugin import (
     method,
     setting,
 )
+from linefishdb_mortality._tag_totals import yearly_totals
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -78,7 +79,7 @@ def deviance(observed: Array, expected: Array) -> Array:
 )
 def tag_recovery(context: Context, settings: RecoverySettings) -> Result:
     reported, shed = context.input("reporting_rate"), context.input("shedding")
-    table = _yearly_totals(context, settings.put_back)
+    table = yearly_totals(context, settings.put_back)
     releases, observed = table["released"].to_numpy(), table["observed"].to_numpy()
 
     def expected(f: float, z: float) -> Array:
@@ -113,34 +114,6 @@ def tag_recovery(context: Context, settings: RecoverySettings) -> Result:
     )
 
 
-def _yearly_totals(context: Context, put_back: str) -> "pd.DataFrame":
-    events = context.tags()
-    out, back = (events[events["event"] == event] for event in ("release", "recapture"))
-    out = context.keep(out, out["year"].notna(), "releases with no date")
-    for reason, count in back[~back["countable"]].groupby("unmatched")["count"].sum().items():
-        context.leave_out(f"recaptures with no release: {reason}", count)
-    back = back[back["countable"]]
-    dated = back["release_year"].notna() | back["unmatched"].notna()
-    back = context.keep(back, dated, "recaptures whose release has no date")
-    returned = back["count"].sum()
-    back = context.keep(back, back["year"].notna(), "recaptures with no date")
-    back = context.keep(back, back["year"] >= out["year"].min(), "recaptures before any release")
-    last = max(out["year"].max(), back["year"].max())
-    _warn_of_records(context, back, returned, put_back)
-    if put_back == "drop":
-        back = context.keep(back, back["released"] != 1, "recaptures that were released again")
-    if back.empty or last - out["year"].min() < 1:
-        raise Refusal(
-            "It needs dated releases, and dated recaptures of those fish over two or more years. "
-            "Yearly totals will do: `linefishdb import tags FILE`, with a `count`."
-        )
-    years = np.arange(int(out["year"].min()), int(last) + 1)
-    released, observed = (
-        frame.groupby("year")["count"].sum().reindex(years, fill_value=0.0) for frame in (out, back)
-    )
-    return released.to_frame("released").assign(observed=observed).reset_index()
-
-
 def _check(loss: float, f: float, z: float) -> None:
     if loss == _LOSSES[-1]:
         raise Refusal(
@@ -152,27 +125,6 @@ def _check(loss: float, f: float, z: float) -> None:
             f"Recaptures fall off too slowly for the number that came back: Z would be {z:.2g} "
             f"and F {f:.2g}, which leaves no natural mortality. Check that all releases were "
             "imported, and that reporting_rate is not too low, nor shedding too high."
-        )
-
-
-def _warn_of_records(
-    context: Context, back: "pd.DataFrame", returned: float, put_back: str
-) -> None:
-    if back["count"].sum() < 0.95 * returned:
-        context.warn("recaptures-lost", "Over 5% of the recaptures are left out, so F is too low.")
-    if put_back == "count" and (again := back.loc[back["released"] == 1, "count"].sum()):
-        context.warn(
-            "fish-put-back",
-            f"{again:g} of {back['count'].sum():g} recaptured fish were released again, but count "
-            "as deaths, which raises F and lowers M. To leave them out, --set put_back=drop.",
-        )
-    filters = context.filters
-    picked = filters.date_from or filters.area or filters.sector
-    if filters.sex or (picked and back["unmatched"].notna().any()):
-        context.warn(
-            "filtered-totals",
-            "The filters may not pick the same fish among releases as among recaptures, since "
-            "some have no tag number or were sexed only at recapture. F and Z may be biased.",
         )
 
 

@@ -10,6 +10,8 @@ from linefishdb.plugin import Array, Bars, Figure, Line, Mark, Points
 if TYPE_CHECKING:
     import pandas as pd
 
+_MOST_STROKES = 40
+
 
 def summary_figures(tables: Mapping[str, Any], fish: "pd.DataFrame | None") -> list[Figure]:
     figures = []
@@ -43,21 +45,20 @@ def flow_figure(areas: Sequence[str], flows: Array, y_label: str) -> Figure:
 
 
 def position_figures(fish: "pd.DataFrame", position: str, axis: str) -> list[Figure]:
-    """Where fish were in each month, and a stroke for each journey."""
+    """Where fish were in each month, and a stroke for each of the longest journeys."""
     events = {"Released": "start_", "Recaptured": ""}
     month = {prefix: fish[f"{prefix}time"] % 1 * 12 + 0.5 for prefix in events.values()}
-    dated = fish["month"].notna()
     points = [
-        Points(month[p][dated | bool(p)], fish.loc[dated | bool(p), p + position], label=label)
+        Points(month[p].where(fish[f"{p}month"].notna()), fish[p + position], label=label)
         for label, p in events.items()
     ]
     strokes: list[Mark] = []
-    for direction, group in fish.groupby("direction"):
+    for direction, group in fish.nlargest(_MOST_STROKES, "distance").groupby("direction"):
         start, gap = month["start_"][group.index], np.full(len(group), np.nan)
         x = np.column_stack([start, start + group["days"] / 30.4375, gap])
         y = np.column_stack([group[f"start_{position}"], group[position], gap])
         strokes.append(Line(x.ravel(), y.ravel(), label=str(direction)))
     return [
         Figure("Position by month", "Month", axis, points, x_range=(0.5, 12.5)),
-        Figure("Journeys", "Month, counted on from the year of release", axis, strokes),
+        Figure("The longest journeys", "Month, counted on from the year of release", axis, strokes),
     ]

@@ -17,7 +17,7 @@ from linefishdb_movement._tag_search import (
 )
 
 # An interval for p this wide, or one for q that spans this factor, says next to nothing.
-_WIDE_P, _WIDE_Q = 0.8, 20
+_WIDE_P, _WIDE_Q = 0.6, 20
 
 
 def fit_tags(

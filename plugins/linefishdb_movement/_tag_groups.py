@@ -80,8 +80,8 @@ def read_tag_groups(
     found_at = back["step"] - steps[0], back["release_area"].map(index), back["area"].map(index)
     releases = tally((len(steps), size), released_at, out["count"])
     recaptures = tally((len(steps), size, size), found_at, back["count"])
-    kept = _kept_share(context, seen).reindex(areas, fill_value=1.0).to_numpy(np.float64)
-    return TagGroups(areas, area_of, per_year, steps, releases, recaptures, kept)
+    kept = _kept_share(context, seen).reindex(areas, fill_value=1.0)
+    return TagGroups(areas, area_of, per_year, steps, releases, recaptures, np.array(kept))
 
 
 def _area_namer(
@@ -150,7 +150,7 @@ def _without_early_movers(context: Context, found: "pd.DataFrame", step: str) ->
         context.warn(
             "early-movers",
             f"{count:g} of {found['count'].sum():g} recaptures were in another area within the "
-            f"{name} of release. The model cannot hold them, so it understates movement."
+            f"{name} of release. Leaving them out lowers q and F, and can distort p."
             + (
                 f" A shorter step keeps more: --set step={' or '.join(shorter)}." if shorter else ""
             ),

@@ -1,5 +1,6 @@
 """How many tagged fish came back, and how far, how fast and which way they went."""
 
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -158,7 +159,7 @@ def _mean_bearing(fish: "pd.DataFrame") -> float | None:
 def _journey_tables(fish: "pd.DataFrame", edges: list[float], width: float) -> dict[str, Any]:
     import pandas as pd
 
-    labels = [f"up to {edge:g}" for edge in edges] + [f"over {edges[-1]:g}"]
+    labels = [f"{a:g} to {b:g}" for a, b in pairwise([0, *edges])] + [f"over {edges[-1]:g}"]
     classed = fish.assign(
         distance_km=pd.cut(fish["distance"], [-1, *edges, np.inf], labels=labels),
         length_from=(fish["start_length"] / width + 1e-9) // 1 * width,

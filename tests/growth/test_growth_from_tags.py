@@ -197,4 +197,6 @@ def test_awkward_fish_give_a_warned_fit_or_a_refusal(load, n, k, lengths, seed):
             else:
                 assert result.warnings or result["linf"] == pytest.approx(1000, rel=0.4)
                 continue
-            assert any(cause in refusal for cause in ("It needs", "slows", "range of lengths"))
+            assert any(
+                cause in refusal for cause in ("It needs", "slows", "of lengths", "outliers")
+            )

@@ -90,3 +90,10 @@ def test_data_that_cannot_give_rates_are_refused(recovery, releases, recaptures,
 
 def test_a_handful_of_recaptures_is_called_undetermined(recovery):
     assert "undetermined" in [w["code"] for w in recovery([2, 1, 1], [100]).warnings]
+
+
+def test_records_that_stop_early_in_the_last_year_are_pointed_out(recovery):
+    months = {"2000-09": 40, "2001-10": 25, "2002-09": 15, "2003-02": 2}
+    seen = [{"event": "recapture", "date": date, "count": n} for date, n in months.items()]
+    warnings = {w["code"]: w["message"] for w in recovery([], [500], seen).warnings}
+    assert "--to 2002" in warnings["part-year"]

@@ -159,7 +159,7 @@ def test_names_what_an_area_without_recaptures_leaves_open(tagged, two_areas):
 
 
 def test_movement_out_of_an_area_that_held_no_fish_in_time_has_no_value(tagged, simulate):
-    tags, catches = simulate(THREE, THREE_Q, 200, years=2)
+    tags, catches = simulate(THREE, THREE_Q, 800, years=2)
     early = tags["tag"][(tags["date"] == "2000-01-01") & (tags["area"] == "C")]
     run = hilborn(tagged(tags[~tags["tag"].isin(early)], catches=catches))
     assert [run[f"p:C:{area}"] for area in "ABC"] == [None] * 3

@@ -25,7 +25,7 @@ def test_journeys_match_a_hand_calculation(tagged):
     expected |= {"mean_speed": (30 + 2.5) / 2, "moved_up": 1, "moved_down": 1, "stayed": 1}
     assert {name: run[name] for name in expected} == pytest.approx(expected)
     bands = run.tables["by_distance"][["direction", "distance_km"]].to_numpy().tolist()
-    assert bands == [["north", "up to 100"], ["south", "over 200"], ["stayed", "up to 100"]]
+    assert bands == [["north", "0 to 100"], ["south", "over 200"], ["stayed", "0 to 100"]]
     assert run.tables["by_year"].to_numpy().tolist() == [[2000, 2, 3], [2001, 2, 1]]
     assert run.left_out == {
         "recaptures with no release: no known release": 1,
