@@ -1,5 +1,7 @@
 """The `linefishdb` command. It imports a subcommand only to run it, so that help is instant."""
 
+import atexit
+import gc
 import os
 import sys
 from importlib import import_module
@@ -123,6 +125,9 @@ def cli(
 def main() -> None:
     # The matrices here are small, and idle threads only slow them and parallel jobs down.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and no garbage. Searching them took a fifth of a short command.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # Windows would write redirected output in a code page that lacks many letters.
         if hasattr(stream, "reconfigure"):

@@ -15,7 +15,7 @@ from linefishdb._errors import LinefishError
 from linefishdb._methods.suppliers import approvals
 from linefishdb._records.filters import Filters, in_period, load_areas
 from linefishdb._records.stocks import Stocks
-from linefishdb._runs.stored import estimate_of
+from linefishdb._runs.stored import RUN_ROWS, estimate_of
 from linefishdb._store import tables
 from linefishdb._store.ledger import Moment
 from linefishdb._store.tables import run, run_estimate
@@ -57,9 +57,7 @@ class Search:
 
 
 def runs_until(connection: Connection, until: Moment) -> Select[Any]:
-    """Rows of `run`, each with its `stock`'s code, that had been made by then."""
-    query = select(run, tables.stock.c.code.label("stock")).outerjoin(tables.stock)
-    return query.where(*made_by(connection, tables.run, until))
+    return RUN_ROWS.where(*made_by(connection, tables.run, until))
 
 
 def made_by(connection: Connection, table: Any, until: Moment) -> list[ColumnElement[bool]]:

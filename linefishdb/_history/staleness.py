@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, bindparam, func, select
 
 from linefishdb._errors import Refusal
 from linefishdb._history.listing import runs_until
@@ -15,7 +15,7 @@ from linefishdb._methods.suppliers import Found
 from linefishdb._quantities import QUANTITIES
 from linefishdb._records.stocks import Stocks
 from linefishdb._runs.comparing import alike
-from linefishdb._runs.stored import filters_of, run_row
+from linefishdb._runs.stored import RUN_ROWS, filters_of, run_row
 from linefishdb._runs.wording import origin_text, value_text
 from linefishdb._store.ledger import Moment
 from linefishdb._store.tables import approval, batch, batch_change, run, run_detail, run_use
@@ -25,6 +25,15 @@ if TYPE_CHECKING:
     from linefishdb._methods.registry import Registry
 
 _BEHIND_INPUTS = {"parameters", "conversions", "areas", "stocks"}
+# Built once, since they are asked of every run.
+_USED = (
+    RUN_ROWS.join(run_use, run_use.c.used_id == run.c.id)
+    .where(run_use.c.run_id == bindparam("user"))
+    .order_by(run.c.id)
+)
+_DETAIL = select(run_detail.c["request", "inputs", "reads"]).where(
+    run_detail.c.run_id == bindparam("run")
+)
 
 
 class Staleness:
@@ -38,6 +47,8 @@ class Staleness:
         self._uses: dict[int, list[int]] = {}
         self._reasons: dict[int, list[str]] = {}
         self._now: dict[tuple[Scope, Read], str] = {}
+        self._inputs: dict[Scope, Inputs] = {}
+        self._detail: tuple[int, Any] = 0, None
 
     def learn(self, rows: list[Any]) -> None:
         """Take many runs at once, which spares a query for each."""
@@ -65,8 +76,9 @@ class Staleness:
 
     def uses(self, number: int) -> list[int]:
         if number not in self._uses:
-            query = select(run_use.c.used_id).where(run_use.c.run_id == number)
-            self._uses[number] = sorted(self.connection.scalars(query))
+            rows = self.connection.execute(_USED, {"user": number}).all()
+            self._rows.update((row.id, row) for row in rows)
+            self._uses[number] = [row.id for row in rows]
         return self._uses[number]
 
     def renewal(self, number: int) -> int | None:
@@ -84,7 +96,10 @@ class Staleness:
         request, before = self._part(row, "request"), self._part(row, "inputs")
         given = {name: f["value"] for name, f in before.items() if f["origin"] == "set"}
         scope = self._scope(row)
-        inputs = Inputs(self.connection, scope, given, request["use"], request["parameters"])
+        if scope not in self._inputs:
+            self._inputs[scope] = Inputs(self.connection, scope)
+        inputs = self._inputs[scope]
+        inputs.start_again(given, request["use"], request["parameters"])
         method = self._registry().methods.get(row.method)
         declared = {q.name: q for q in (*method.inputs, *method.optional_inputs)} if method else {}
         for name in before:
@@ -178,8 +193,9 @@ class Staleness:
         return Scope(self._stocks.by_id.get(row.stock_id), filters_of(row), self.until)
 
     def _part(self, row: Any, name: str) -> Any:
-        query = select(run_detail.c[name]).where(run_detail.c.run_id == row.id)
-        return json.loads(self.connection.execute(query).scalar_one())
+        if self._detail[0] != row.id:
+            self._detail = row.id, self.connection.execute(_DETAIL, {"run": row.id}).one()
+        return json.loads(getattr(self._detail[1], name))
 
     @cached_property
     def _stocks(self) -> Stocks:

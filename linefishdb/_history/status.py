@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from sqlalchemy import Select, select
+from sqlalchemy import Select, func, select
 
 from linefishdb._history.listing import made_by, runs_until
 from linefishdb._history.staleness import Staleness
@@ -20,7 +20,7 @@ _NOTHING = dict.fromkeys(
         *("source", "run", "method", "approved", "stale", "newer_run", "at"),
     )
 )
-# How far back to look for the latest period.
+# How many runs back to look for the latest period, where a stock has no assessment.
 _RECENT = 200
 
 
@@ -42,19 +42,21 @@ class _Choice:
         self._judge, self._connection = judge, judge.connection
         runs = runs_until(self._connection, judge.until).where(gives_spr())
         standing = approvals(judge.until).subquery()
-        approved = runs.join(standing, standing.c.run_id == run.c.id).order_by(standing.c.id.desc())
+        computed = runs.where(run.c.method != PUBLISHED)
         assessed = runs.join(assessment).where(*made_by(self._connection, assessment, judge.until))
-        self._approved = self._by_stock(approved)
-        self._assessed = self._by_stock(assessed.order_by(assessment.c.id.desc()))
-        self._published = self._by_stock(runs.where(run.c.method == PUBLISHED))
-        self._computed = runs.where(run.c.method != PUBLISHED).order_by(run.c.id.desc())
+        self._approved = self._last(
+            runs.join(standing, standing.c.run_id == run.c.id), standing.c.id
+        )
+        self._assessed = self._last(assessed, assessment.c.id)
+        self._published = self._last(runs.where(run.c.method == PUBLISHED), run.c.id, run.c.id)
+        self._computed = computed.order_by(run.c.id.desc()).limit(_RECENT)
 
     def status(self, stock: int) -> dict[str, Any]:
         judge = self._judge
         approved = _latest_period(self._approved.get(stock, []))
         basis, latest = "assessment", _latest_period(self._assessed.get(stock, []))
-        if latest is None:
-            query = self._computed.where(run.c.stock_id == stock).limit(_RECENT)
+        if latest is None and approved is None:
+            query = self._computed.where(run.c.stock_id == stock)
             basis, latest = "run", _latest_period(self._connection.execute(query).all())
         if approved is not None:
             renewal = judge.renewal(approved.id)
@@ -89,9 +91,13 @@ class _Choice:
         assessed = json.loads(self._connection.execute(query).scalar_one())["assessed"]
         return row.date_to or assessed or "", assessed or "", -row.id
 
-    def _by_stock(self, query: Select[Any]) -> dict[int, list[Any]]:
+    def _last(self, query: Select[Any], order: Any, *apart: Any) -> dict[int, list[Any]]:
+        """Each stock's runs that come last for their limits, the newest first."""
+        limits = run.c.stock_id, run.c.date_to, run.c.area, run.c.sector, run.c.sex, *apart
+        last = query.with_only_columns(func.max(order)).group_by(*limits)
+        chosen = order.in_(self._connection.scalars(last).all())
         found: dict[int, list[Any]] = {}
-        for row in self._connection.execute(query):
+        for row in self._connection.execute(query.where(chosen).order_by(order.desc())):
             found.setdefault(row.stock_id, []).append(row)
         return found
 

@@ -47,6 +47,14 @@ class Inputs:
             self.resolved[quantity.name] = self._search(quantity) | {"unit": quantity.unit}
         return self.resolved[quantity.name]
 
+    def start_again(
+        self, given: Mapping[str, float | str], use: Sequence[int], parameters: str | None
+    ) -> None:
+        """Turn to another run of the same scope, keeping what was read of the stock."""
+        self.given, self.use, self.chosen_set, self.resolved = given, use, parameters, {}
+        for name in ("_named", "_converter"):
+            vars(self).pop(name, None)
+
     def conversion(self, from_type: str, to_type: str, sex: str | None = None) -> Conversion | None:
         if from_type == to_type:
             return Conversion(from_type, to_type)

@@ -19,6 +19,9 @@ from linefishdb._text import suggest
 if TYPE_CHECKING:
     import pandas as pd
 
+# Rows of `run`, each with its `stock`'s code.
+RUN_ROWS = select(tables.run, tables.stock.c.code.label("stock")).outerjoin(tables.stock)
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Run:
@@ -140,9 +143,7 @@ def run_id(run: "Run | int") -> int:
 
 
 def run_row(connection: Connection, number: int) -> Any:
-    """A row of `run`, with its `stock`'s code."""
-    query = select(tables.run, tables.stock.c.code.label("stock")).outerjoin(tables.stock)
-    row = connection.execute(query.where(tables.run.c.id == number)).first()
+    row = connection.execute(RUN_ROWS.where(tables.run.c.id == number)).first()
     if row is None:
         raise LinefishError(f"There is no run {number}. `linefishdb history` lists them.")
     return row
