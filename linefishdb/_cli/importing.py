@@ -8,7 +8,7 @@ import click
 
 from linefishdb._cli import options
 from linefishdb._cli.invocation import Invocation, pass_invocation
-from linefishdb._cli.output import print_rows, progress, say, tell
+from linefishdb._cli.output import print_rows, print_table, progress, say, tell
 from linefishdb._errors import DatabaseError, LinefishError
 from linefishdb._records.kinds import KINDS
 from linefishdb._text import listed
@@ -84,6 +84,8 @@ def import_command(
         summaries.append(asdict(summary))
         if form == "table":
             say(str(summary))
+            if summary.dry_run and summary.preview:
+                print_table(summary.preview, exact=True)
         if summary.rejected and not summary.dry_run:
             tell(f"Mend the rejected lines in {chosen['rejects']}, and import that file.")
     if form != "table" and summaries:

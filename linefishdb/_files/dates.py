@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from datetime import date, datetime, timedelta
 
-from linefishdb._dates import is_date
+from linefishdb._dates import is_date, is_day
 from linefishdb._errors import LinefishError
 from linefishdb._files.cells import Cell, Fault, as_text
 
@@ -31,6 +31,7 @@ _TIME = re.compile(
 )
 _WEEKDAY = re.compile(r"^(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b[., ]*", re.I)
 _SHAPE = re.compile(r"[^\W_]+(?:(?:[-/.] ?|,? )[^\W_]+){0,2}\.?")
+_DAY_AND_MONTH = re.compile(r"(\d\d?)[-/., ]+(\d\d?)[-/., ]+\d{4}", re.ASCII)
 _NOT_A_DATE = "is not a date. Write it like 1998-02-13, 1998-02 or 1998, or give --date-format"
 _EXCEL_EPOCH = date(1899, 12, 30)
 
@@ -83,11 +84,23 @@ def orders_shown(cells: Iterable[Cell]) -> dict[str, str]:
     """The orders of day and month that these cells prove, each with an example."""
     shown: dict[str, str] = {}
     for text in map(as_text, cells):
-        if found := re.match(r"(\d\d?)\D+(\d\d?)\D+\d{4}", _WEEKDAY.sub("", text), re.ASCII):
+        if found := _DAY_AND_MONTH.match(_WEEKDAY.sub("", text)):
             first, second = map(int, found.groups())
             if min(first, second) <= 12 < max(first, second) <= 31:
                 shown.setdefault("dmy" if first > 12 else "mdy", text)
     return shown
+
+
+def half_converted(cells: Iterable[Cell]) -> bool:
+    """Whether just the dates that could be read both ways are in the form 2020-03-04.
+
+    A spreadsheet that expects the other order does that, and swaps their days and months.
+    """
+    texts = [as_text(cell) for cell in cells]
+    converted = [text for text in texts if is_day(text) and is_date(text)]
+    left = [text for text in texts if _DAY_AND_MONTH.match(text)]
+    swappable = len(converted) > 1 and all(text[8:] <= "12" for text in converted)
+    return swappable and all(orders_shown([text]) for text in left)
 
 
 def looks_like_date(text: str) -> bool:
@@ -131,7 +144,7 @@ def _parts(text: str) -> list[str]:
 def _year_first(parts: list[str], form: str | None) -> list[str]:
     if not all(part.isdigit() or _month(part) for part in parts):
         raise Fault(_NOT_A_DATE)
-    if parts[0].isdigit() and (len(parts[0]) == 4 or form == "ymd"):
+    if parts[0].isdigit() and (len(parts[0]) == 4 or (form == "ymd" and len(parts[-1]) < 4)):
         return parts
     if len(parts) == 3 and _month(parts[0]):
         return [parts[2], parts[0], parts[1]]

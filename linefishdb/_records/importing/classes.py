@@ -7,14 +7,16 @@ from itertools import pairwise
 from linefishdb._files.cells import Fault
 
 RANGE = re.compile(r"(\d[\d., \u2009\u202f]*?) ?(?:-|–|—|to) ?<? ?(\d[\d., \u2009\u202f]*)")
-_GIVE_WIDTH = "Give --class-width, or add a column class_width"
 
 
 def spacing(labels: Collection[float]) -> float:
     """The width of classes with these midpoints or edges. Some classes may be absent."""
     steps = [round(b - a, 9) for a, b in pairwise(sorted(set(labels)))]
     if not steps or not all(is_multiple(step, min(steps)) for step in steps):
-        raise Fault(f"labels a class whose width the other labels do not show. {_GIVE_WIDTH}")
+        raise Fault(
+            "labels a class whose width the other labels do not show. "
+            "Give --class-width, or --classes exact if these are single lengths"
+        )
     return min(steps)
 
 
@@ -27,7 +29,7 @@ def range_gap(ranges: Collection[tuple[float, float]]) -> float:
     for gap in (0, 0.1, 1):
         if all(is_multiple(start, end + gap - start) for start, end in ranges):
             return gap
-    raise Fault(f"may or may not take in its upper end. {_GIVE_WIDTH}")
+    raise Fault("may or may not take in its upper end. Give --class-width")
 
 
 def is_multiple(value: float, step: float) -> bool:

@@ -5,7 +5,7 @@ from functools import cache, partial
 
 from linefishdb._errors import LinefishError
 from linefishdb._files.cells import MISSING_NUMBERS, Cell, is_missing
-from linefishdb._files.dates import ORDERS, orders_shown, read_date
+from linefishdb._files.dates import ORDERS, half_converted, orders_shown, read_date
 from linefishdb._files.numbers import marks_shown, read_number
 from linefishdb._records.importing.choices import Choices
 from linefishdb._records.importing.findings import Findings
@@ -34,7 +34,14 @@ class Conventions:
         return read_number(cell, partial(self._mark, name))
 
     def _find_order(self, name: str) -> str | None:
-        shown = orders_shown(cell for chunk in self._table.survey(name) for (cell,) in chunk)
+        cells = {cell for chunk in self._table.survey(name) for (cell,) in chunk}
+        shown = orders_shown(sorted(cells, key=str))
+        if len(shown) == 1 and half_converted(cells):
+            raise LinefishError(
+                f"Only its dates after the 12th of a month, such as {min(shown.values())}, are "
+                "still as they were typed. A spreadsheet may have swapped the day and month of "
+                "the others. Check them, and if they are right give --date-format dmy or mdy."
+            )
         if len(shown) > 1:
             raise LinefishError(
                 f"Its dates mix two orders: {shown['dmy']} has the day first, and {shown['mdy']} "

@@ -36,7 +36,7 @@ class Heading:
     field: str | None = None
     unit: str | None = None
     length_type: str | None = None
-    labels: str | None = None  # of length classes: lower or midpoints
+    labels: str | None = None  # of length classes: lower, midpoints, or just classes
     event: str | None = None
     number: int | None = None  # of a reading or a recapture
     reader: str | None = None
@@ -96,7 +96,11 @@ def _mapped(kind: Kind, text: str, target: str) -> Heading:
         )
     length_type = own.length_type if found.field == "length_mm" else None
     return replace(
-        found, unit=found.unit or unit, length_type=found.length_type or length_type, mapped=True
+        found,
+        unit=found.unit or unit,
+        length_type=found.length_type or length_type,
+        labels=found.labels or (own.labels if found.field == "length_mm" else None),
+        mapped=True,
     )
 
 
@@ -125,14 +129,19 @@ def _field(kind: str, name: str) -> Heading | None:
     fields = field_names(kind)
     rest, said = _qualifiers(name)
     if field := fields.get(name.replace(" ", "")):
-        return Heading(field=field, unit=said.unit if field in MEASURES else None)
+        return _labelled(Heading(field=field, unit=said.unit if field in MEASURES else None), name)
     if said.length_type or said.labels:
         field = fields.get(rest.replace(" ", "") or "length")
         fits = field == "length_mm" and said.unit in (None, *LENGTHS)
     else:
         field = fields.get(rest.replace(" ", ""))
         fits = said.unit in MEASURES.get(field or "", ())
-    return replace(said, field=field) if fits else None
+    return _labelled(replace(said, field=field), name) if fits else None
+
+
+def _labelled(heading: Heading, name: str) -> Heading:
+    classed = heading.field == "length_mm" and re.search("class|group|bin|interval", name)
+    return replace(heading, labels=heading.labels or "classes") if classed else heading
 
 
 def _qualifiers(name: str) -> tuple[str, Heading]:
@@ -154,6 +163,8 @@ def _qualifiers(name: str) -> tuple[str, Heading]:
 def _of_event(name: str) -> Heading | None:
     """A header such as Release date, or Length at recapture 2."""
     parts = re.findall(r"\d+|[^\W\d]+", name)
+    if parts[:1] == ["tag"] and not words.EVENT.meanings.keys() & set(parts):
+        parts[0] = "release"  # as in Tag date
     events = [word for word in parts if word in words.EVENT.meanings]
     numbers = [word for word in parts if word.isdecimal()]
     rest = [word for word in parts if word not in (*events, *numbers, "at", "of", "when")]

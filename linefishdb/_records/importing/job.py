@@ -20,9 +20,13 @@ from linefishdb._records.importing.summary import ImportSummary
 from linefishdb._records.importing.table import Table
 from linefishdb._records.importing.writing import writing
 from linefishdb._records.kinds import Kind
+from linefishdb._records.lineage import among
+from linefishdb._records.listing import records_where
 from linefishdb._records.stranding import require_none_stranded
 from linefishdb._store import tables
 from linefishdb._store.ledger import OpenBatch, new_batch
+
+_PREVIEW = 5
 
 
 class _Undo(Exception):
@@ -60,13 +64,14 @@ class Import:
         return summary
 
     def _store(self, connection: Connection) -> ImportSummary:
+        kind, findings = self.kind, self._findings
         options = self.choices.given() | self.reading
         if self.replaces is not None:
-            require_replaceable(connection, self.kind, self.replaces)
+            require_replaceable(connection, kind, self.replaces)
         with new_batch(
             connection,
             "import",
-            self.kind.name,
+            kind.name,
             reason=self.reason,
             file_name=self.file_name,
             file_hash=self.file_hash,
@@ -74,28 +79,15 @@ class Import:
             replaces=self.replaces,
         ) as batch:
             if self.replaces is not None:
-                retire_replaced(batch, self.kind, self.replaces, self._findings)
-            elif earlier := repeats.same_file(batch, self.kind, self.file_hash, options):
+                retire_replaced(batch, kind, self.replaces, findings)
+            elif earlier := repeats.same_file(batch, kind, self.file_hash, options, findings):
                 return self._already_held(*earlier)
             ids, skipped = self._load(batch)
-            if earlier := repeats.same_records(batch, self.kind, ids, skipped, self._findings):
-                if self.replaces is None:
-                    return self._already_held(*earlier)
-                raise LinefishError(
-                    f"Batch {earlier[0]} already holds its records. "
-                    f"To be rid of batch {self.replaces}, use `linefishdb retract`."
-                )
+            if earlier := repeats.same_records(batch, kind, ids, skipped, findings):
+                return self._already_held(*earlier)
             if self.replaces is not None:
                 self._require_none_stranded(batch, ids)
-            stocks = select(tables.stock.c.code).where(tables.stock.c.id.in_(list(batch.added)))
-            return self._summary(
-                batch=batch.id if batch.added or batch.retired else None,
-                added=batch.added.total(),
-                retired=batch.retired.total(),
-                skipped=skipped,
-                rejected=len(self._findings.by_line()),
-                stocks=sorted(connection.scalars(stocks)),
-            )
+            return self._stored(batch, ids, skipped)
 
     def _load(self, batch: OpenBatch) -> tuple[range, int]:
         """Write the good records. Give their ids, and how many were already held."""
@@ -120,7 +112,30 @@ class Import:
         for note in require_none_stranded(batch, self.kind, judged, self.choices.accept_unmatched):
             self._findings.warn(note)
 
+    def _stored(self, batch: OpenBatch, ids: range, skipped: int) -> ImportSummary:
+        rejected = len(self._findings.by_line())
+        if rejected and any(note.startswith("classes") for note in self._findings.notes):
+            self._findings.warn("Give --class-width when you import the rejected lines.")
+        stocks = select(tables.stock.c.code).where(tables.stock.c.id.in_(list(batch.added)))
+        first = among(self.kind.table.c.id, ids[:_PREVIEW])
+        shown = ("line", *self.kind.fields, "extra")
+        records = records_where(batch.connection, self.kind, first)
+        return self._summary(
+            batch=batch.id if batch.added or batch.retired else None,
+            added=batch.added.total(),
+            retired=batch.retired.total(),
+            skipped=skipped,
+            rejected=rejected,
+            stocks=sorted(batch.connection.scalars(stocks)),
+            preview=[{name: record[name] for name in shown} for record in records],
+        )
+
     def _already_held(self, batch: int, records: int) -> ImportSummary:
+        if self.replaces is not None:
+            raise LinefishError(
+                f"Batch {batch} already holds its records. "
+                f"To be rid of batch {self.replaces}, use `linefishdb retract`."
+            )
         self._findings = Findings()
         self._findings.warn(f"These records were imported before, as batch {batch}.")
         return self._summary(skipped=records)

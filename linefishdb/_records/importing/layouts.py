@@ -11,12 +11,13 @@ from linefishdb._files.numbers import is_number
 from linefishdb._records.importing.classes import RANGE
 from linefishdb._records.importing.headers import Heading
 from linefishdb._records.importing.names import IGNORED, OTHER_LENGTHS
-from linefishdb._records.importing.words import plain
+from linefishdb._records.importing.words import SEX, plain
 from linefishdb._records.kinds import Kind
 from linefishdb._text import listed
 
-TOTAL = re.compile(r"(grand |sub ?)?(totals?|totaal|sum|soma)")
+_TOTAL = re.compile(r"(grand |sub ?)?(totals?|totaal|sum|soma|all)")
 _AGE = re.compile(r"(?:age|x)?[ _]?(\d{1,3}(?:[.,]\d+)?\+?)(?: ?(?:y|yrs?|years?))?", re.I)
+_SEXES = SEX.meanings.keys() - {"", "all", "both", "combined"}
 _OF_THE_FISH = ("stock", "tag", "sex", "source", "length_type", "unit", "length_unit", "extra")
 _OF_THE_RECAPTURE = ("days_at_liberty", "released")
 
@@ -72,9 +73,7 @@ def by_field(headings: Sequence[Heading]) -> dict[str, Heading]:
     several_lengths = sum(heading.field == "length_mm" for heading in headings) > 1
     for heading in headings:
         if several_lengths and heading.field == "length_mm" and heading.length_type:
-            rivals["length_mm" if heading.mapped else OTHER_LENGTHS[heading.length_type]] += [
-                heading
-            ]
+            rivals[OTHER_LENGTHS[heading.length_type]].append(heading)
         elif heading.field:
             rivals[heading.field].append(heading)
     chosen = {name: _best(name, found) for name, found in rivals.items()}
@@ -101,7 +100,7 @@ def _across(headings: list[Heading], labels: dict[Heading, str], name: str, shap
     if len(set(labels.values())) < len(labels):
         twice = next(text for text in labels.values() if list(labels.values()).count(text) > 1)
         raise LinefishError(f"Two columns are headed {twice!r}. Add them up, or mend the header.")
-    totals = [h for h in headings if h.field == "count" or TOTAL.fullmatch(plain(h.text))]
+    totals = [h for h in headings if h.field == "count" or _TOTAL.fullmatch(plain(h.text))]
     shared = by_field([heading for heading in headings if heading not in totals])
     parts = [Part({**shared, "count": h}, {name: label}, [h]) for h, label in labels.items()]
     return Layout(parts, shape, ("length_mm",), classed=True, left_out=totals)
@@ -120,7 +119,11 @@ def _length_matrix(headings: list[Heading]) -> Layout | None:
     if "length_mm" not in fields and fields & {"date", "year"} and len(classes) > 1:
         return _across(headings, classes, "length_mm", "a column for each length class")
     if not dates:
-        return None
+        sexes = {h: text for h, text in free.items() if plain(text) in _SEXES}
+        by_sex = len(sexes) > 1 and "length_mm" in fields and "sex" not in fields
+        return (
+            _across(headings, sexes, "sex", "a column of counts for each sex") if by_sex else None
+        )
     if fields & {"date", "year"}:
         raise LinefishError(
             f"It has dates both in a column and as headers, such as {next(iter(dates)).text!r}. "
@@ -141,7 +144,7 @@ def _require_all_dated(others: list[Heading], dates: list[Heading]) -> None:
     for heading in others:
         numbered = re.search(r"\d", heading.text) and not heading.text.startswith("column ")
         among = dates[0].position < heading.position < dates[-1].position
-        if (numbered or among) and not TOTAL.match(plain(heading.text)):
+        if (numbered or among) and not _TOTAL.match(plain(heading.text)):
             raise LinefishError(
                 f"The header {heading.text!r} stands with dates, and is not one. Mend it, "
                 f'or set the column aside with --map "{heading.text}=extra".'
@@ -158,7 +161,7 @@ def _age_length_key(headings: list[Heading]) -> Layout | None:
 
 def _readings_across(headings: list[Heading]) -> Layout | None:
     reads = [heading for heading in headings if heading.number is not None]
-    if not reads:
+    if not reads or (len(reads) == 1 and any(h.field == "bands" for h in set(headings) - {*reads})):
         return None
     shared = by_field([heading for heading in headings if heading not in reads])
     parts = [

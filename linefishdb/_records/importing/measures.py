@@ -141,12 +141,13 @@ class Measures:
             width = width or to_mm(round(label[1] + self._gap(stock) - label[0], 9))
             if not width:
                 raise Fault("is a class with no width")
+            draft.findings.note(f"classes {width:g} mm wide")
             return to_mm(label[0]), width
         length = to_mm(label)
         if classed and not width:
             width = to_mm(self._spacing(stock))
             draft.findings.note(f"classes {width:g} mm wide")
-            if not labels:
+            if labels in ("", "classes"):
                 self._presume_lower_edges(draft, length, width)
         if labels != "midpoints" or not width:
             return length, width

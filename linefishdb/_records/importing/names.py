@@ -29,7 +29,7 @@ _FIELDS = {
     "sex": "gender",
     "length_mm": "length, len, l, lngt, size, fish length, length class, size class, class, "
     "length group, length bin, length interval, length range",
-    "class_width_mm": "class width, bin width, bin size, class size, class interval, interval",
+    "class_width_mm": "class width, bin width, bin size, class interval, interval",
     "length_type": "type of length, measurement type, length measure",
     "count": "n, number, frequency, freq, counts, numbers, no of fish, number of fish, n fish, "
     "number measured, num",
@@ -40,7 +40,7 @@ _FIELDS = {
     "gonad_weight_g": "gonad weight, gonad wt, gonad mass, gonad, gonads, gw",
     "stage": "maturity stage, gonad stage",
     "age": "age years, age yr, age yrs, age y, final age, age in years",
-    "reader": "read by, ager",
+    "reader": "read by, ager, reader name, reader id, reader no, reader initials",
     "reading": "read, reading no, reading number",
     "bands": "rings, annuli, increments, band count, ring count, zones, age, count",
     "edge": "edge type, margin",

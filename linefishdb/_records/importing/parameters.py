@@ -1,6 +1,5 @@
 """Parameters and published results, brought to the names and units that methods use."""
 
-import re
 from functools import partial
 
 from linefishdb._files.cells import Cell, Fault, as_text, is_missing
@@ -34,20 +33,16 @@ def read_parameters(
         _credit_fishbase(draft)
     measures.settle_type(draft, "value")
     if published:
-        draft.forbid("source", "must be given. Fill it in, or give --source", lambda s: not s)
+        draft.forbid("source", "cannot be missing. Fill it in, or give --source", lambda s: not s)
     draft = draft.good()
     _convert(draft, choices)
-    if not published:
+    if published:
+        draft.doubt("an impossible value. Check its unit.", _fault, draft["value"], draft["name"])
+    else:
         draft.apply("value", _require_possible, draft["value"], draft["name"], draft["length_type"])
         _doubt_names(draft)
         draft.revise("set", lambda own, source: own or source, draft["source"])
-    # A rate or an age has no length type, whatever the rest of its line has.
-    if (
-        "value.type" in draft.cells
-        or len(set(draft.headers["value"].values)) > 1
-        or choices.length_type
-    ):
-        draft.revise("length_type", _if_of_length, draft["name"], draft["unit"])
+    draft.revise("length_type", _if_of_length, draft["name"])
     return draft
 
 
@@ -81,13 +76,14 @@ def _credit_fishbase(draft: Draft) -> None:
 
 
 def _convert(draft: Draft, choices: Choices) -> None:
-    exponents = {
-        (name, *study): value for name, value, *study in draft.rows("name", "value", *_STUDY[:-1])
-    }
-    slopes = Column.of(
-        exponents.get((name.replace("lw_a", "lw_b"), *study)) if name.startswith("lw_a") else None
-        for name, *study in draft.rows("name", *_STUDY[:-1])
-    )
+    exponents = {tuple(key): value for value, *key in draft.rows("value", "name", *_STUDY)}
+
+    def exponent(name: str, *study: object) -> float | None:
+        """The b that goes with a length-weight a. It need not repeat the length type."""
+        b = name.replace("lw_a", "lw_b") if name.startswith("lw_a") else None
+        return exponents.get((b, *study), exponents.get((b, *study[:-1], None)))
+
+    slopes = draft.apply("", exponent, *(draft[name] for name in ("name", *_STUDY)))
 
     def settle(name: str, own: str | None, in_header: str, b: float | None) -> tuple[str, float]:
         return conversion(name, in_header or own, choices.unit, b)
@@ -104,12 +100,16 @@ def _convert(draft: Draft, choices: Choices) -> None:
     draft.values["unit"] = draft.apply("", lambda pair: pair[0] or None, found)
 
 
+def _fault(value: float | str, name: str) -> str | None:
+    return QUANTITIES[name].fault(value) if name in QUANTITIES else None
+
+
 def _require_possible(value: float | str, name: str, length_type: str | None) -> None:
+    if fault := _fault(value, name):
+        raise Fault(f"is impossible: {name} {fault}")
     if quantity := QUANTITIES.get(name):
         if quantity.table:
             raise Fault(f"cannot be {name}, which is a table that only a run gives")
-        if fault := quantity.fault(value):
-            raise Fault(f"is impossible: {name} {fault}")
         if quantity.unit in ("mm", COEFFICIENT) and not length_type:
             raise Fault(NO_TYPE)
 
@@ -127,5 +127,7 @@ def _doubt_names(draft: Draft) -> None:
         )
 
 
-def _if_of_length(length_type: str | None, name: str, unit: str | None) -> str | None:
-    return length_type if unit == "mm" or re.match("lw_[ab]", name) else None
+def _if_of_length(length_type: str | None, name: str) -> str | None:
+    """A rate or an age has no length type, whatever the rest of its line has."""
+    quantity = QUANTITIES.get(name)
+    return length_type if not quantity or quantity.scale or name.startswith("lw_") else None

@@ -4,11 +4,10 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, and_, except_, func, select
+from sqlalchemy import ColumnElement, Select, and_, except_, func, select, true
 
 from linefishdb._errors import LinefishError
 from linefishdb._records.importing.findings import Findings
-from linefishdb._records.importing.identities import has_identity
 from linefishdb._records.importing.writing import default_set
 from linefishdb._records.kinds import Kind
 from linefishdb._records.lineage import Lineage
@@ -16,14 +15,18 @@ from linefishdb._store import tables
 from linefishdb._store.ledger import OpenBatch
 from linefishdb._text import listed
 
-# With other values of these, the same file rightly gives other records.
-_SELECTING = ("stock", "sheet")
+# The kinds whose records may be nameless, and the field that would name one.
+_NAMED_BY = {"lengths": [], "catches": [], "specimens": ["specimen"], "tags": ["tag"]}
 # Fewer records than this may be in two files by chance.
 _BEYOND_CHANCE = 10
 
 
 def same_file(
-    batch: OpenBatch, kind: Kind, file_hash: str | None, options: Mapping[str, Any]
+    batch: OpenBatch,
+    kind: Kind,
+    file_hash: str | None,
+    options: Mapping[str, Any],
+    findings: Findings,
 ) -> tuple[int, int] | None:
     """The standing batch that came from this very file, and its number of records."""
     ledger = tables.batch
@@ -32,13 +35,13 @@ def same_file(
     )
     for number, text in batch.connection.execute(query.order_by(ledger.c.id.desc())).all():
         before = json.loads(text or "{}")
-        if any(before.get(name) != options.get(name) for name in _SELECTING):
-            continue
-        if not _stands(batch, kind, number):
+        if before.get("sheet") != options.get("sheet") or not _stands(batch, kind, number):
             continue
         if before == options:
             return number, sum(_sizes(batch, kind)[number].values())
-        if not (has_identity(kind) and options.get("accept_unmatched")):
+        if before.get("stock") != options.get("stock"):
+            findings.warn(f"This file was imported as batch {number}, with another --stock.")
+        elif not (kind.name == "tags" and options.get("accept_unmatched")):
             raise LinefishError(
                 f"It was imported as batch {number}, with other options. "
                 f"To read it anew, add --replace {number}."
@@ -63,15 +66,28 @@ def same_records(
         alike = sum(size.values()) == total and batch.added.keys() <= size.keys()
         if alike and _within(batch, new, old(number)) and _stands(batch, kind, number):
             return number, total
-    if has_identity(kind) or not any(batch.added.keys() & size.keys() for size in sizes.values()):
-        return None
-    overlapping = _sharing_dates(batch, kind, ids.start)
+    if kind.name in _NAMED_BY and any(batch.added.keys() & size.keys() for size in sizes.values()):
+        return _overlap(batch, kind, ids, skipped, findings)
+    return None
+
+
+def _overlap(
+    batch: OpenBatch, kind: Kind, ids: range, skipped: int, findings: Findings
+) -> tuple[int, int] | None:
+    """Compare the nameless records with those of batches that cover the same occasions."""
+    table = kind.table
+    nameless = and_(true(), *(table.c[name].is_(None) for name in _NAMED_BY[kind.name]))
+    is_new = and_(table.c.id >= ids.start, nameless)
+    overlapping = _sharing_occasions(batch, kind, ids.start, nameless)
+    new, added = _grouped(kind, is_new, batch.id), _count(batch, is_new) if overlapping else 0
     for number in overlapping:
-        size = sizes[number]
-        fits = all(count <= batch.added[stock] for stock, count in size.items())
-        if fits and sum(size.values()) >= _BEYOND_CHANCE and _within(batch, old(number), new):
+        is_old = and_(table.c.batch_id == number, nameless)
+        old, held = _grouped(kind, is_old, number), _count(batch, is_old)
+        if held >= added == len(ids) >= _BEYOND_CHANCE and _within(batch, new, old):
+            return number, added + skipped
+        if added >= held >= _BEYOND_CHANCE and _within(batch, old, new):
             raise LinefishError(
-                f"It holds every record of batch {number} again, and more. If it is a longer "
+                f"It holds the records of batch {number} again, and more. If it is a longer "
                 f"version of that file, add --replace {number}. Otherwise remove those lines."
             )
     if overlapping:
@@ -80,6 +96,10 @@ def same_records(
             "area and sector. If these are the same fish, retract one of the batches."
         )
     return None
+
+
+def _count(batch: OpenBatch, which: ColumnElement[bool]) -> int:
+    return batch.connection.scalar(select(func.count()).where(which)) or 0
 
 
 def _sizes(batch: OpenBatch, kind: Kind) -> dict[int, dict[int | None, int]]:
@@ -118,16 +138,19 @@ def _within(batch: OpenBatch, part: Select[Any], whole: Select[Any]) -> bool:
     return batch.connection.execute(except_(part, whole).limit(1)).first() is None
 
 
-def _sharing_dates(batch: OpenBatch, kind: Kind, first: int) -> list[int]:
+def _sharing_occasions(
+    batch: OpenBatch, kind: Kind, first: int, which: ColumnElement[bool]
+) -> list[int]:
     """The earlier batches with live records of an occasion that the new records also have."""
     table = kind.table
     occasion = [table.c[name] for name in ("stock_id", "date", "area", "sector")]
-    query = select(*occasion).where(table.c.id >= first).distinct()
-    new = set(map(tuple, batch.connection.execute(query)))
+    query = select(*occasion).where(table.c.id >= first, which).distinct()
+    if not (new := set(map(tuple, batch.connection.execute(query)))):
+        return []
     earlier = select(table.c.batch_id, *occasion).where(
         table.c.stock_id.in_(list(batch.added)), table.c.id < first, table.c.retired_by.is_(None)
     )
     if all(dates := [date for _, date, *_ in new]):
         earlier = earlier.where(table.c.date.between(min(dates), max(dates)))
-    rows = batch.connection.execute(earlier.distinct())
+    rows = batch.connection.execute(earlier.where(which).distinct())
     return sorted({number for number, *held in rows if tuple(held) in new})

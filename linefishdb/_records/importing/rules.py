@@ -6,16 +6,18 @@ from typing import Any
 
 from linefishdb._dates import span
 from linefishdb._errors import LinefishError
-from linefishdb._files.cells import Cell, Fault, is_missing
+from linefishdb._files.cells import Cell, Fault
 from linefishdb._records.importing import fields
 from linefishdb._records.importing.choices import Choices
 from linefishdb._records.importing.conventions import Conventions
 from linefishdb._records.importing.draft import Draft
 from linefishdb._records.importing.findings import Findings
 from linefishdb._records.importing.measures import Measures
+from linefishdb._records.importing.miscounts import refuse_miscounts
 from linefishdb._records.importing.parameters import read_parameters
 from linefishdb._records.importing.table import Table
 from linefishdb._records.importing.units import scaled
+from linefishdb._records.importing.words import plain
 from linefishdb._records.kinds import DATE_FIELDS
 from linefishdb._records.stocks import Stocks
 
@@ -27,6 +29,7 @@ _REQUIRED = {
     "tags": ("event",),
     "assessments": ("name",),
 }
+_GROUPING = ("area", "sector", "gear", "effort_unit", "reader")
 _LIKELY_MM = (10, 5000)
 _OLDEST = 150
 
@@ -37,8 +40,9 @@ class Rules:
         self._conventions = Conventions(table, choices, findings)
         self._measures = Measures(table, choices, self._conventions)
         self._find_stock = cache(stocks.find)
+        self._spellings: dict[tuple[str, str], str] = {}
         described = self._kind.name in ("stocks", "areas")
-        self.stock = stocks.find(choices.stock) if choices.stock and not described else None
+        self._stock = stocks.find(choices.stock) if choices.stock and not described else None
 
     def check(self, draft: Draft) -> Draft:
         """Read the draft's values, and give the records of its good lines."""
@@ -57,11 +61,12 @@ class Rules:
         if self._kind.name in own_rules:
             own_rules[self._kind.name](draft)
         for name in (*_REQUIRED.get(self._kind.name, ()), *self._table.layout.required):
-            draft.forbid(name, "must be given", lambda value: value is None)
+            draft.forbid(name, "cannot be missing", lambda value: value is None)
         if "value" in self._kind.fields:
             draft = read_parameters(
                 draft, self._kind, self._choices, self._conventions, self._measures
             )
+        refuse_miscounts(draft, self._table)
         return draft.good()
 
     def _read_fields(self, draft: Draft) -> None:
@@ -77,20 +82,30 @@ class Rules:
             draft.doubt(f"{name} is in the future.", lambda day: day and day > today, draft[name])
         if "to" in self._kind.fields:
             draft.forbid("to", "is before the period's start", _reversed, draft["from"])
+        for name in draft.values.keys() & _GROUPING:
+            self._doubt_spellings(draft, name)
         draft.read("extra", fields.merged_extra, draft.cell("unknown"))
         draft.revise("source", lambda source: source or self._choices.source)
         if self._kind.name not in ("stocks", "areas"):
             draft.revise("stock", self._stock_id)
 
+    def _doubt_spellings(self, draft: Draft, name: str) -> None:
+        for text in draft[name].values:
+            if isinstance(text, str):
+                first = self._spellings.setdefault((name, plain(text) or text), text)
+                if first != text:
+                    draft.findings.warn(f"{name} is spelt both {first!r} and {text!r}.")
+
     def _stock_id(self, name: str | None) -> int:
         try:
-            stock = self._find_stock(name) if name else self.stock
+            stock = self._find_stock(name) if name else self._stock
         except LinefishError as error:
-            raise Fault(f"names no single stock. {error}") from None
+            advice = str(error).removeprefix(f"There is no stock {name!r}.").strip()
+            raise Fault(f"does not name a stock. {advice}") from None
         if stock is None:
-            raise Fault("must be given. Fill it in, or give --stock")
-        if self.stock and stock != self.stock:
-            raise Fault(f"is not {self.stock.code}. Leave out --stock to import every stock")
+            raise Fault("cannot be missing. Fill it in, or give --stock")
+        if self._stock and stock != self._stock:
+            raise Fault(f"is not {self._stock.code}. Leave out --stock to import every stock")
         return stock.id
 
     def _measured(self, draft: Draft) -> None:
@@ -103,6 +118,8 @@ class Rules:
             draft["length_mm"],
             draft["class_width_mm"],
         )
+        if self._kind.name == "lengths":
+            draft.doubt("no length.", lambda length: length is None, draft["length_mm"])
         if "count" in draft.cells:
             named = draft.apply("", lambda *ids: any(ids), draft["specimen"], draft["tag"])
             draft.revise("count", _count, draft.cell("count"), draft["class_width_mm"], named)
@@ -128,7 +145,7 @@ class Rules:
 
     def _stock_descriptions(self, draft: Draft) -> None:
         draft.revise("stock", lambda code: code or self._choices.stock)
-        draft.forbid("stock", "must be given", lambda code: code is None)
+        draft.forbid("stock", "cannot be missing", lambda code: code is None)
         draft.revise("length_type", lambda own: own or self._choices.length_type)
         draft.doubt(
             "no length_type, so it is stored as unknown. Methods work in a stock's length type.",
@@ -170,20 +187,12 @@ def _readings(draft: Draft) -> None:
 
 def _tags(draft: Draft) -> None:
     def placed(own: float | None, other: float | None) -> float | None:
-        return None if own == other and own in (0, -9) else own
+        return None if other is None or (own == other and own in (0, -9)) else own
 
-    latitude, longitude = draft["latitude"], draft["longitude"]
-    draft.revise("latitude", placed, longitude)
-    draft.revise(
-        "longitude", lambda own, other: None if other is None else placed(own, other), latitude
-    )
-    draft.revise("latitude", lambda own, other: None if other is None else own, draft["longitude"])
-    draft.doubt(
-        "half a position, which is left out.",
-        lambda *pair: pair.count(None) == 1,
-        latitude,
-        longitude,
-    )
+    position = draft["latitude"], draft["longitude"]
+    draft.doubt("half a position, left out.", lambda *pair: pair.count(None) == 1, *position)
+    draft.revise("latitude", placed, position[1])
+    draft.revise("longitude", placed, position[0])
 
 
 def _catches(draft: Draft) -> None:
@@ -191,10 +200,10 @@ def _catches(draft: Draft) -> None:
         stated = {own, *in_headers} - {None, ""}
         if len(stated) > 1:
             raise Fault("contradicts the header, which says kg")
-        return stated.pop() or "fish" if stated else "fish"
+        return next(iter(stated), None) or "fish"
 
     def outings(value: float | None, cell: Cell) -> float:
-        if value is None and cell != "" and is_missing(cell):
+        if value is None and cell != "":
             raise Fault("is not a number of outings. Write one, or leave the cell empty for 1")
         return 1.0 if value is None else value
 

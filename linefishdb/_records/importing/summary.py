@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from linefishdb._errors import LinefishError
 
@@ -48,6 +49,7 @@ class ImportSummary:
     stocks: list[str] = field(default_factory=list)
     columns: dict[str, str] = field(default_factory=dict)  # each header, and what it was read as
     unknown_columns: list[str] = field(default_factory=list)  # kept in `extra`
+    preview: list[dict[str, Any]] = field(default_factory=list)  # the first few records
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

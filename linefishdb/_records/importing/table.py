@@ -1,7 +1,6 @@
 """A sheet seen through its layout: drafts of records, without the lines that hold none."""
 
 import json
-import re
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -14,16 +13,13 @@ from linefishdb._files.sheet import Chunk, Sheet
 from linefishdb._records.importing.choices import Choices
 from linefishdb._records.importing.draft import Draft, joined
 from linefishdb._records.importing.findings import Findings
-from linefishdb._records.importing.headers import Heading, read_headings
+from linefishdb._records.importing.headers import read_headings
 from linefishdb._records.importing.layouts import Part, find_layout
+from linefishdb._records.importing.lines import record_lines
 from linefishdb._records.importing.names import OTHER_LENGTHS
-from linefishdb._records.importing.summary import Problem
 from linefishdb._records.kinds import Kind
 from linefishdb._text import listed
 
-_TOTAL = re.compile(r"(?i)(grand |sub[- ]?)?(totals?|totaal|sum|soma)( \(.*\)| for .*| \d+)?:?")
-# In these fields the word Total is a value, and not the label of a row of totals.
-_MAY_SAY_TOTAL = ("length_type", "from_type", "to_type", "source", "set", "effort_unit")
 _NEEDED = {
     "areas": ["area"],
     "stocks": ["stock"],
@@ -34,7 +30,6 @@ _NEEDED = {
     "tags": ["event"],
     "assessments": ["name", "value"],
 }
-_SURPLUS = "stands beyond the last column. Put quotation marks round a cell that holds a separator"
 
 
 class Table:
@@ -44,11 +39,11 @@ class Table:
         self.layout = find_layout(kind, self.headings)
         parts = self.layout.parts
         self.fields = {name for part in parts for name in (*part.columns, *part.fixed)}
-        self._used = {h.position: (name, h) for part in parts for name, h in part.columns.items()}
+        self._used = {h: name for part in parts for name, h in part.columns.items()}
         self._require_fields(choices)
         # Only specimens have fields for further lengths.
         homeless = set(OTHER_LENGTHS.values()) - set(kind.fields)
-        placed = {position for position, (name, _) in self._used.items() if name not in homeless}
+        placed = {heading.position for heading, name in self._used.items() if name not in homeless}
         placed.update(heading.position for heading in self.layout.left_out)
         self._unknown = [heading for heading in self.headings if heading.position not in placed]
         self._filled: set[str] = set()
@@ -57,7 +52,7 @@ class Table:
     def columns(self) -> dict[str, str]:
         """What each column is read as."""
         left_out = {heading.text: "nothing (left out)" for heading in self.layout.left_out}
-        return {h.text: str(h) for _, h in self._used.values() if h.field} | left_out
+        return {h.text: str(h) for h in self._used if h.field} | left_out
 
     @property
     def unknown(self) -> list[str]:
@@ -65,15 +60,24 @@ class Table:
         named = self.sheet.header
         return [h.text for h in self._unknown if named[h.position] or h.text in self._filled]
 
+    @property
+    def unplaced(self) -> list[str]:
+        """The filled, unknown columns, unless the user has set any aside."""
+        settled = any(heading.mapped for heading in self._unknown)
+        return [] if settled else [h.text for h in self._unknown if h.text in self._filled]
+
     def drafts(self, findings: Findings, progress: Callable[[float], object]) -> Iterator[Draft]:
         for chunk in self.sheet.chunks():
-            rows = self._records(chunk, findings)
+            rows = record_lines(chunk, self._used, findings)
             extra = self._extra(chunk)
-            drafts = []
+            drafts, unused = [], rows.copy()
             for part in self.layout.parts:
-                draft = _draft(chunk, part, findings)
+                draft, present = _draft(chunk, part, findings), _present(chunk, part)
                 draft.cells.update(extra)
-                drafts.append(draft.take(rows & _present(chunk, part)))
+                drafts.append(draft.take(rows & present))
+                unused &= ~present
+            if not self.layout.classed:
+                findings.warn("no values, left out.", chunk.lines[unused].tolist())
             yield joined(drafts)
             progress(chunk.done)
 
@@ -106,43 +110,6 @@ class Table:
             raise LinefishError(
                 f"It has no column for the stock. {found} Give --stock, or --map COLUMN=stock."
             )
-
-    def _records(self, chunk: Chunk, findings: Findings) -> Mask:
-        """The rows that hold records, and not totals, remarks, the header again or nothing."""
-        filled = [column.where(lambda cell: cell != "") for column in chunk.columns]
-        cells = np.sum(filled, axis=0)
-        used = [(name, h, chunk.columns[h.position]) for name, h in self._used.values()]
-        labels = [column for name, _, column in used if name not in _MAY_SAY_TOTAL]
-        labels += [chunk.columns[0]] if 0 not in self._used else []
-        left_out = {
-            "a total, left out.": np.any([column.where(_says_total) for column in labels], axis=0),
-            "the header again, left out.": np.all(
-                [column.where(partial(_repeats, h)) for _, h, column in used], axis=0
-            ),
-            "a remark, left out.": chunk.columns[0].where(_is_comment)
-            | ((cells == 1) & (len(filled) > 2) & chunk.columns[0].where(self._is_sentence)),
-        }
-        rows = cells > 0
-        for message, found in left_out.items():
-            findings.warn(message, chunk.lines[rows & found].tolist())
-            rows &= ~found
-        known = np.any([filled[position] for position in self._used], axis=0)
-        findings.warn("nothing in a known column, left out.", chunk.lines[rows & ~known].tolist())
-        rows &= known
-        findings.warn(
-            "fewer cells than the header has. The last columns were taken as empty.",
-            np.intersect1d(chunk.short, chunk.lines[rows]).tolist() if chunk.short else [],
-        )
-        surplus = np.isin(chunk.lines, list(chunk.surplus)) & (rows | (cells == 0))
-        lines = chunk.lines[surplus].tolist()
-        findings.refuse(Problem(line, "", chunk.surplus[line], _SURPLUS) for line in lines)
-        return rows & ~surplus
-
-    def _is_sentence(self, cell: Cell) -> bool:
-        named_freely = self.kind.name in ("areas", "stocks")
-        return bool(
-            re.search(r"[^\W\d]: \w" if named_freely else r"[^\W\d]{3}:? \w+ \w|: \w", str(cell))
-        )
 
     def _extra(self, chunk: Chunk) -> dict[str, Column]:
         """The unknown columns' cells, as one JSON object a row."""
@@ -179,21 +146,9 @@ def _draft(chunk: Chunk, part: Part, findings: Findings) -> Draft:
 
 
 def _present(chunk: Chunk, part: Part) -> Mask:
-    def is_filled(heading: Heading, cell: Cell) -> bool:
-        unmeasured = heading.event and heading.field != "days_at_liberty" and as_text(cell) == "0"
-        return not (is_missing(cell) or unmeasured)
+    def is_filled(cell: Cell) -> bool:
+        # Zeros stand in the recapture's columns of a fish that is still at large.
+        return not (is_missing(cell) or ("event" in part.fixed and as_text(cell) == "0"))
 
-    filled = [chunk.columns[h.position].where(partial(is_filled, h)) for h in part.needs]
+    filled = [chunk.columns[h.position].where(is_filled) for h in part.needs]
     return np.any(filled, axis=0) if filled else np.ones(len(chunk.lines), dtype=bool)
-
-
-def _says_total(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(_TOTAL.fullmatch(cell))
-
-
-def _repeats(heading: Heading, cell: Cell) -> bool:
-    return as_text(cell) == heading.text
-
-
-def _is_comment(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(re.match(r"# [^\W\d]", cell))

@@ -27,7 +27,9 @@ class Words:
 
     def read(self, cell: Cell) -> Any:
         text = as_text(cell)
-        for spelling in (text.lower(), *([] if is_missing(cell) else [plain(text)])):
+        # Punctuation matters in -1 and in F?, and not in F. or (F).
+        loosely = [] if re.search(r"[\d?/]", text) else [plain(text)]
+        for spelling in (text.lower(), *loosely):
             if spelling in self.meanings:
                 return self.meanings[spelling]
         if is_missing(cell):
