@@ -35,15 +35,15 @@ def numbering(connection: Connection) -> Iterator[str]:
 
 def totals(connection: Connection) -> Iterator[str]:
     """Each batch has as many records as the ledger says that it added and retired."""
-    codes = {number: code for number, code in connection.execute(select(tables.stock))}
+    codes = {stock.id: stock.code for stock in connection.execute(select(tables.stock))}
     for did, column in (("added", "batch_id"), ("retired", "retired_by")):
         said, found = _ledgered(connection, did), _counted(connection, column)
         for key in sorted(said.keys() | found.keys(), key=lambda key: (*key[:2], key[2] or 0)):
             if said[key] != found[key]:
-                number, kind, stock = key
+                number, name, stock = key
                 whose = "" if stock is None else f" of {codes.get(stock, stock)}"
                 yield (
-                    f"The ledger says that batch {number} {did} {said[key]:,} {kind}{whose}, "
+                    f"The ledger says that batch {number} {did} {said[key]:,} {name}{whose}, "
                     f"but the records say {found[key]:,}."
                 )
     for name, kind in KINDS.items():

@@ -160,6 +160,8 @@ def _distinct(names: Iterable[str]) -> list[str]:
 
 def _plain(value: Any) -> Any:
     """A value as SQLite would give it, and as JSON can hold it."""
+    if value is None or type(value) in (int, str):
+        return value
     if isinstance(value, Decimal):
         whole = value.is_finite() and "." not in str(value)
         value = int(value) if whole else float(value)
@@ -171,4 +173,4 @@ def _plain(value: Any) -> Any:
         return value.hex()
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
-    return value if isinstance(value, int | str | dict | None) else str(value)
+    return value if isinstance(value, int | dict) else str(value)

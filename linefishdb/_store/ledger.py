@@ -44,7 +44,7 @@ class OpenBatch:
         counts: Counter[int | None] = Counter()
         if "stock_id" in table.c:
             query = select(table.c.stock_id, func.count()).where(chosen).group_by(table.c.stock_id)
-            counts.update({stock: n for stock, n in self.connection.execute(query)})
+            counts.update(dict(self.connection.execute(query).all()))
         done = self.connection.execute(update(table).where(chosen).values(retired_by=self.id))
         if "stock_id" not in table.c and done.rowcount:
             counts[None] = done.rowcount
