@@ -11,6 +11,7 @@ from linefishdb._files.sheet import Chunk
 from linefishdb._records.importing.findings import Findings
 from linefishdb._records.importing.headers import Heading
 from linefishdb._records.importing.summary import Problem
+from linefishdb._records.kinds import KINDS
 
 _TOTAL = re.compile(r"(?i)(grand |sub[- ]?)?(totals?|totaal)( \(.*\)| for .*| \d+)?:?")
 _SUMMARY = re.compile(r"(?i)(sum|mean|average):?")
@@ -29,7 +30,7 @@ def record_lines(chunk: Chunk, used: Mapping[Heading, str], findings: Findings) 
     left_out = {
         "a total": _totals(chunk, used),
         "the header again": _headers(chunk, used),
-        "a remark": _remarks(chunk, used, cells),
+        "a remark": _remarks(chunk, used, cells == 1),
         "nothing in a known column": ~np.any([filled[h.position] for h in used], axis=0),
     }
     rows = cells > 0
@@ -61,13 +62,13 @@ def _headers(chunk: Chunk, used: Mapping[Heading, str]) -> Mask:
     return found
 
 
-def _remarks(chunk: Chunk, used: Mapping[Heading, str], cells: np.ndarray) -> Mask:
+def _remarks(chunk: Chunk, used: Mapping[Heading, str], alone_on_line: Mask) -> Mask:
     first = chunk.columns[0]
-    alone = _matching(first, _RULE_OR_NOTE.fullmatch)
+    prose = _matching(first, _RULE_OR_NOTE.fullmatch)
     # An area's name alone may be a whole record.
-    if len(chunk.columns) > 1 and "area" not in [f for h, f in used.items() if h.position == 0]:
-        alone |= _matching(first, _SENTENCE.fullmatch)
-    return _matching(first, _COMMENT.fullmatch) | (alone & (cells == 1))
+    if len(chunk.columns) > 1 and not set(used.values()) <= set(KINDS["areas"].fields):
+        prose |= _matching(first, _SENTENCE.fullmatch)
+    return _matching(first, _COMMENT.fullmatch) | (prose & alone_on_line)
 
 
 def _matching(column: Column, test: Callable[[str], object]) -> Mask:

@@ -1,0 +1,93 @@
+"""xlsx, xls and ods files."""
+
+import zipfile
+from datetime import date
+
+import openpyxl
+import pandas as pd
+import pytest
+import xlwt
+
+from linefishdb._files import workbook
+
+ROWS = [
+    ["Landings"],
+    [],
+    ["Fish no", "Date", "TL (cm)"],
+    ["007", date(1962, 4, 3), 1.234],
+    [12, 1998, 52],
+]
+RECORDS = [(4, "007", "1962-04-03", 12.34), (5, "12", "1998", 520)]
+
+
+def xlsx(path, **sheets):
+    book = openpyxl.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+def xls(path, fish):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("fish")
+    for line, row in enumerate(fish):
+        for position, value in enumerate(row):
+            form = "D/M/YY" if isinstance(value, date) else "General"
+            sheet.write(line, position, value, xlwt.easyxf(num_format_str=form))
+    book.save(path)
+    return path
+
+
+def ods(path, fish):
+    pd.DataFrame([[*row, None, None, None][:3] for row in fish], dtype=object).to_excel(
+        path, engine="odf", header=False, index=False
+    )
+    return path
+
+
+@pytest.mark.parametrize("save", [xlsx, xls, ods])
+def test_each_kind_of_workbook_gives_the_same_records(desk, tmp_path, save):
+    path = save(tmp_path / f"book.{save.__name__}", fish=ROWS)
+    assert desk.read("specimens", path, "line specimen date length_mm") == RECORDS
+
+
+def test_one_of_several_tables_has_to_be_chosen(desk, tmp_path):
+    path = xlsx(tmp_path / "b.xlsx", north=[["TL mm"], [300]], south=[["TL mm"], [400]])
+    assert "north or south with --sheet" in desk.refusal("lengths", path)
+    assert "Did you mean south" in desk.refusal("lengths", path, sheet="suoth")
+    assert desk.read("lengths", path, "length_mm", sheet="South") == [400]
+    assert desk.read("lengths", path, "length_mm", sheet="north") == [300]
+
+
+def test_a_sheet_of_notes_is_passed_over(desk, tmp_path):
+    path = xlsx(tmp_path / "b.xlsx", notes=[["Read me"]], fish=[["TL mm"], [300]])
+    assert desk.read("lengths", path, "length_mm") == [300]
+
+
+def test_a_formula_error_is_told(desk, tmp_path):
+    desk.send("specimens", xlsx(tmp_path / "b.xlsx", fish=[["id", "age"], ["A", "#DIV/0!"]]))
+    assert "#DIV/0!, in B2" in desk.warned
+
+
+def test_dates_that_a_spreadsheet_half_converted_are_refused(desk, tmp_path):
+    dates = [date(2020, 3, 4), date(2020, 11, 4), "25/04/2020"]
+    path = xlsx(tmp_path / "b.xlsx", fish=[["date", "TL mm"], *([day, 300] for day in dates)])
+    assert "may have swapped" in desk.refusal("lengths", path)
+
+
+def test_a_far_off_cell_is_refused_before_the_sheet_is_loaded(desk, tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["ZZ1000000"] = "TL mm", 1
+    book.save(tmp_path / "b.xlsx")
+    assert "reaches to ZZ1000000" in desk.refusal("lengths", tmp_path / "b.xlsx")
+
+
+def test_a_workbook_that_unpacks_beyond_the_limit_is_refused(desk, tmp_path, monkeypatch):
+    monkeypatch.setattr(workbook, "_MOST_BYTES", 1_000_000)
+    path = xlsx(tmp_path / "b.xlsx", fish=ROWS)
+    with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/filler.xml", " " * 3_000_000)
+    assert "unpacks to 3 MB" in desk.refusal("specimens", path)
