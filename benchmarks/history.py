@@ -1,8 +1,8 @@
 """Start-up, and queries of 100,000 runs, beside bare imports of click and SQLModel.
 
 The simulated programme is assessed for two periods, and those runs are then copied in SQL, each
-copy as a question of its own and without its tables, figures and draws. One stock's latest result is
-approved. Times are wall-clock times of whole commands, and the best of several.
+copy as a question of its own and without its tables, figures and draws. One stock's latest result
+is approved. Times are wall-clock times of whole commands, and the best of several.
 """
 
 import shutil

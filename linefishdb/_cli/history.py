@@ -128,7 +128,8 @@ def _lineage_line(row: dict[str, Any], runs: dict[int, str]) -> str:
         return f"{row['takes']} from {row['origin']}"
     source = f"{row['takes']} from {row['origin']}"
     if row["records"]:
-        source = f"{row['records']:,} records of {row['takes']} from batch {row['batch']}"
+        count = f"{row['records']:,} record{'s' * (row['records'] != 1)}"
+        source = f"{count} of {row['takes']} from batch {row['batch']}"
     file = (
         f"{row['file']}, sha256 {(row['file_hash'] or '')[:12]}" if row["file"] else row["action"]
     )

@@ -71,6 +71,10 @@ def run_command(
 def show_command(invocation: Invocation, run: int, table: str | None, form: str) -> None:
     """Show a run: its estimates, and the settings, inputs and records that produced them."""
     found = invocation.database.show(run)
+    with invocation.database._judging() as judge:
+        reasons = [] if found.error else judge.reasons(run)
+    if reasons:
+        tell(f"Warning: Run {run} is stale: {'; '.join(reasons)}.")
     if table is None:
         print_run(found, form, full=True)
     elif table in found._tables:

@@ -134,7 +134,7 @@ def test_diff_reaches_the_records_and_settings_behind_two_runs(toy):
         (["methods"], "scipy pandas matplotlib"),
         (["history"], "pandas numpy alembic"),
         (["status"], "pandas scipy alembic"),
-        (["show", "1"], "pandas numpy alembic"),
+        (["show", "1"], "pandas scipy alembic"),
     ],
 )
 def test_queries_import_nothing_heavy(toy, words, unwanted):

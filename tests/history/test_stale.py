@@ -118,6 +118,7 @@ def test_using_a_stale_run_is_warned_of(toy):
     toy.db.run("toy.size", "kob")
     toy.add_fish()
     assert "run 1, which is stale" in toy.cli("run toy.ratio --stock kob --use 1").stderr
+    assert "Run 1 is stale" in toy.cli("show 1").stderr
 
 
 @pytest.mark.parametrize("url", ["sqlite"], indirect=True)
