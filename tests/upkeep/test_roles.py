@@ -34,7 +34,6 @@ QUERIES = [
     "export csv -o records.zip",
     "methods test.tally --stock kob",
     "recipes",
-    "plugin list",
     "status",
     "history",
     "show 1",
@@ -48,6 +47,7 @@ QUERIES = [
     "db check",
     "db dump dump.zip",
     "db copy copy.db",
+    "plugin list",
 ]
 
 
