@@ -65,6 +65,8 @@ class Groups:
 def sum_by(group: Any, values: Array) -> Array:
     """Add up the columns that share a group. Groups are numbered from 0, with none empty."""
     order = np.argsort(group, kind="stable")
+    if len(group) == group.max() + 1:
+        return values[:, order]
     return np.add.reduceat(values[:, order], np.searchsorted(group[order], np.unique(group)), 1)
 
 

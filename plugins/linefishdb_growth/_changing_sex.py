@@ -18,7 +18,7 @@ VARIANTS = {
 _FARTHEST = 30.0  # an L∞ this many times the largest mean length stands for no asymptote
 
 
-def change_ogive(age: Array, changed: Array, counts: Array) -> tuple[Array, Array]:
+def change_ogive(age: Array, changed: Any, counts: Array) -> tuple[Array, Array]:
     """t_change and its delta by logistic regression, for each row of counts.
 
     Both are NaN unless the sexes overlap in age, and the second sex is the commoner with age.
@@ -78,7 +78,8 @@ class VariantFit:
         starts = self._starts(sample, span)
         changes = np.tile(change, (len(starts), 1))
         found = self._descend(sample.repeated(len(starts)), starts, changes).best()
-        self.curve, self.squares, self.information, self._settled = found
+        self.curve, squares, self.information, self._settled = found
+        self.squares = float(squares)
 
     def refit(self, resamples: Groups, changes: Array) -> Array:
         starts = np.tile(self.curve, (len(changes), 1))

@@ -11,7 +11,7 @@ import numpy as np
 
 from linefishdb.plugin import Array
 
-_BLOCK = 100_000  # numbers in the largest array at a time, which keeps it in the processor's cache
+_BLOCK = 50_000  # numbers in the largest array at a time, which keeps it in the processor's cache
 _INSTANT = 1e-7  # in years: steps closer than this are one step
 
 
@@ -39,7 +39,7 @@ class Peaks:
         self._members = ((first <= place) & (place < beyond)).astype(float)  # class by peak
         self._heights = self._members * values[sample].T
         self._tops = self._heights.max(axis=0)
-        self._owners = (sample[:, None] == np.arange(len(values))).astype(float)  # peak by sample
+        self._peaked, self._first_peaks = np.unique(sample, return_index=True)
         self._troughs = np.minimum(values, 0).T
         self.available = float(self._tops.sum())
 
@@ -66,7 +66,8 @@ class Peaks:
         below_edge = years[:, None] + (part[:, None] >= phases[..., None])
         hits = np.diff(below_edge).reshape(-1, len(self._members))
         on_peaks = np.where(hits @ self._members > 1, self._tops, hits @ self._heights)
-        explained = on_peaks @ self._owners + hits @ self._troughs
+        explained = hits @ self._troughs
+        explained[:, self._peaked] += np.add.reduceat(on_peaks, self._first_peaks, axis=1)
         return phases, explained.reshape(*phases.shape, -1)
 
     def _best_anchor(self, points: Array) -> Array:

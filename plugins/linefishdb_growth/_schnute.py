@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from linefishdb.plugin import GROWTH_PARAMETERS, Array, GrowthCurve
-from linefishdb_growth._by_age import ROUGHLY, Descent, Groups, descend, open_ended
+from linefishdb_growth._by_age import ROUGHLY, Descent, Error, Groups, descend, open_ended
 
 FIXED_SHAPES = {"von_bertalanffy": 1.0, "logistic": -1.0, "gompertz": 0.0}
 _SHAPES_TRIED = (-6, -3, -1, 0, 1 / 3, 1, 2, 3, 6)
 _LEAST_SHAPE, _GREATEST_SHAPE = -40.0, 15.0
-_RATES_SCANNED = 96
+_RATES_SCANNED = 72
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class Family:
     t1: float
     t2: float
     b: float | None
+    error: Error
     low: Array
     high: Array
 
@@ -36,16 +37,16 @@ class Family:
     def of(cls, sample: Groups, model: str, b: float | None) -> "Family":
         ages, sizes = sample.keys, sample.sizes[0]
         # Where fish are still tiny, the best curve may be at zero, and could not be anchored there.
-        t1 = ages[min(np.argmax(sizes > sizes.max() / 10), len(ages) - 3)]
+        t1 = ages[min(int(np.argmax(sizes > sizes.max() / 10)), len(ages) - 3)]
         span, least = ages[-1] - ages[0], sizes.min() / 1e3
         # At the fastest rate, all growth falls between the two youngest ages.
         fastest = 8 / max(ages[1] - ages[0], span / 50)
-        straight = b == 1 and sample.error == "absolute"
+        linear = b == 1 and sample.error == "absolute"
         shape = 0 if model == "generalised_von_bertalanffy" else _LEAST_SHAPE
-        low = [-1e3 * sizes.max() if straight else least, least, -10 / span, shape]
+        low = [-1e3 * sizes.max() if linear else least, least, -10 / span, shape]
         high = [1e3 * sizes.max(), 1e3 * sizes.max(), fastest, _GREATEST_SHAPE]
         free = 4 if b is None else 3
-        return cls(t1, ages[-1], b, np.array(low[:free]), np.array(high[:free]))
+        return cls(t1, ages[-1], b, sample.error, np.array(low[:free]), np.array(high[:free]))
 
     def size(self, curves: Array, age: Array) -> Array:
         """Size at each age, with a row for each curve."""
@@ -63,13 +64,17 @@ class Family:
 
     def refit(self, resamples: Groups, best: Array) -> Array:
         """Each resample's curve, given the whole sample's. A row is NaN where none was found."""
-        if self.b is None:
-            starts = np.tile(best, (len(resamples.counts), 1))
+        if self._linear:
+            curves = self._scan(resamples, 1)
+            settled = curves[:, 0] > self.low[0]
         else:
-            starts = self._scan(resamples, self.b)
-        found = self._descend(resamples, starts, ROUGHLY)
-        sound = found.settled & (np.count_nonzero(resamples.counts, axis=1) >= len(best))
-        return np.where(sound[:, None], found.parameters, np.nan)
+            if self.b is None:
+                starts = np.tile(best, (len(resamples.counts), 1))
+            else:
+                starts = self._scan(resamples, self.b)
+            curves, _, _, settled = self._descend(resamples, starts, ROUGHLY)
+        sound = settled & (np.count_nonzero(resamples.counts, axis=1) >= len(best))
+        return np.where(sound[:, None], curves, np.nan)
 
     def named(self, curves: Array, model: str, youngest: float) -> dict[str, Array]:
         """Curves in a model's own parameters. One that runs off without limit is infinite."""
@@ -97,6 +102,11 @@ class Family:
     def open_ended(self, curves: Array) -> Array:
         return open_ended(curves, self.low, self.high)
 
+    @property
+    def _linear(self) -> bool:
+        """Whether the errors are those of the scan's line, so that it is itself the fit."""
+        return self.b == 1 and self.error == "absolute"
+
     def _columns(self, curves: Array) -> tuple[Array, Array, Array, Array]:
         b = curves[..., 3] if self.b is None else np.array(self.b)
         return curves[..., 0], curves[..., 1], curves[..., 2], b
@@ -117,12 +127,13 @@ class Family:
         """For each row, the rate whose weighted line through size^b fits best, and its curve."""
         top, span = groups.sizes.max(), self.t2 - self.t1
         sizes = groups.sizes / top
-        weights = groups.counts * sizes ** (2 * ((groups.error == "absolute") - b))
+        weights = groups.counts * sizes ** (2 * ((self.error == "absolute") - b))
         weights /= weights.sum(axis=1, keepdims=True)
         y = _box_cox(sizes, b)
         mean = np.vecdot(weights, y)
         pull = weights * (y - mean[:, None])
-        steps = np.linspace(*np.arcsinh([self.low[2] * span, self.high[2] * span]), _RATES_SCANNED)
+        slowest, fastest = np.arcsinh([self.low[2] * span, self.high[2] * span])
+        steps = np.linspace(slowest, fastest, _RATES_SCANNED)
         with np.errstate(all="ignore"):
             x = 1 - self._progress(np.sinh(steps) / span, groups.keys[:, None])
             explained = (pull @ x) ** 2 / (weights @ x**2 - (weights @ x) ** 2 + 1e-12)
@@ -131,18 +142,25 @@ class Family:
             centre = np.vecdot(weights, x)
             slope = np.vecdot(pull, x) / np.vecdot(weights, (x - centre[:, None]) ** 2)
             ends = _unbox_cox(mean + slope * (np.array([[1], [0]]) - centre), b)
-        if self.low[0] > 0:
+        if not self._linear:
             ends = np.clip(np.nan_to_num(ends, nan=sizes.min() if b > 0 else 1), sizes.min() / 2, 2)
         return np.column_stack([*(top * ends), a, np.full(len(a), b)])[:, : len(self.low)]
 
 
 def _summit(x: Array, heights: Array) -> Array:
-    """Where each row peaks, between the points of an even grid by a parabola through three."""
+    """Where each row peaks, between the points of an even grid by a quartic through five."""
     top = heights.argmax(axis=1)
-    middle = np.clip(top, 1, len(x) - 2)
-    left, here, right = (heights[np.arange(len(top)), middle + side] for side in (-1, 0, 1))
-    shift = np.nan_to_num((right - left) / (2 * (2 * here - left - right)), posinf=0, neginf=0)
-    return x[top] + np.where(top == middle, shift, 0) * (x[1] - x[0])
+    middle, near = np.clip(top, 2, len(x) - 3), np.arange(-2, 3)
+    five = np.take_along_axis(heights, middle[:, None] + near, axis=1)
+    _, c1, c2, c3, c4 = np.linalg.inv(np.vander(near, increasing=True)) @ five.T
+    at = (top - middle).astype(float)
+    for _ in range(4):
+        at -= (c1 + at * (2 * c2 + at * (3 * c3 + at * 4 * c4))) / (
+            2 * c2 + at * (6 * c3 + at * 12 * c4)
+        )
+    shift = middle + at - top
+    inside = (top > 0) & (top < len(x) - 1) & (np.abs(shift) < 1)
+    return x[top] + np.where(inside, shift, 0) * (x[1] - x[0])
 
 
 def _box_cox(y: Array, b: Any) -> Array:

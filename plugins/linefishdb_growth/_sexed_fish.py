@@ -1,5 +1,7 @@
 """The aged and sexed fish of a species that changes sex."""
 
+from typing import Any
+
 import numpy as np
 
 from linefishdb.plugin import Array, Context, Refusal
@@ -100,7 +102,7 @@ class SexedFish:
         first, last = np.ceil(bands[0] - 1e-9), np.floor(bands[1] + 1e-9)
         return youngest + np.arange(first, last + 1) / self.bands_per_year
 
-    def _check(self, used: Array) -> None:
+    def _check(self, used: Any) -> None:
         before, after = used & ~self.changed, used & self.changed
         ages = [len(np.unique(self.age[sex])) for sex in (before, after)]
         if ages[0] < 3 or ages[1] < 2 or self.count[used].sum() < 10:

@@ -142,9 +142,10 @@ class CurveFit:
                 "told. Add younger fish, or give ages in fractions of a year."
             )
         if found.get("linf") == np.inf or ends[2] == -np.inf:
+            other = what == "length" and self.model != "schnute"
             return (
                 f"Growth does not slow {ages}, so there is no asymptotic {what} to estimate. "
-                "Add older fish." + " Schnute's curve needs no asymptote." * ("linf" in found)
+                "Add older fish." + " Schnute's curve needs no asymptote." * other
             )
         if gompertz:
             return (

@@ -99,4 +99,5 @@ def maxima(box: Box, surface: Array, points: Array, scores: Array) -> tuple[Arra
 
 def _even_cloud(size: int, dimensions: int, turn: int) -> Array:
     """Points that fill the unit cube evenly: multiples of the square roots of primes, modulo 1."""
-    return np.outer(np.arange(size) + size * turn + 1, np.sqrt([2, 3, 5, 7][:dimensions])) % 1
+    multiples = np.arange(size, dtype=np.float64) + size * turn + 1
+    return np.outer(multiples, np.sqrt([2, 3, 5, 7][:dimensions])) % 1

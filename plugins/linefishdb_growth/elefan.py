@@ -14,6 +14,7 @@ from linefishdb_growth._surface import Box, Score
 
 # The amplitudes and peaks of seasonal growth that are tried at each point of the grid.
 _SEASONS = [(0, 0), *((u, w / 8) for u in (0.45, 0.9) for w in range(8))]
+_MANY_SAMPLES, _MOST_SAMPLES = 24, 500
 
 
 class Elefan(SearchSettings):
@@ -91,12 +92,13 @@ def surface(peaks: Peaks, box: Box) -> tuple[Array, Array]:
 def elefan(context: Context, settings: Elefan) -> Result:
     samples = read_samples(context, settings)
     peaks = peaks_of(samples, settings.moving_average)
-    if not peaks.available:
-        raise Refusal("No sample has a peak. Pool small samples with --set pool=month.")
-    if settings.seasonal and samples.months < 4:
-        raise Refusal(
-            "Seasonal growth needs samples from at least four months of the year, and these come "
-            f"from {samples.months}. Add samples, or leave out seasonal."
+    _check(samples, peaks, settings)
+    if settings.bootstrap is None and settings.refine and len(samples.times) > _MANY_SAMPLES:
+        settings = settings.model_copy(update={"bootstrap": 0})
+        context.warn(
+            "no-intervals",
+            f"Intervals take minutes with over {_MANY_SAMPLES} samples. For them, "
+            "--set bootstrap=100.",
         )
     box = search_box(settings, samples, further=2 * settings.seasonal)
     score = partial(scorer, window=settings.moving_average)
@@ -118,3 +120,18 @@ def elefan(context: Context, settings: Elefan) -> Result:
     return search.result(
         context, settings, "rn", estimates, [cohorts], {"restructured": restructured}
     )
+
+
+def _check(samples: Samples, peaks: Peaks, settings: Elefan) -> None:
+    if len(samples.times) > _MOST_SAMPLES:
+        raise Refusal(
+            f"There are {len(samples.times)} samples, and the search takes up to {_MOST_SAMPLES}. "
+            "Pool them with --set pool=month or pool=quarter, or pick years with --from and --to."
+        )
+    if not peaks.available:
+        raise Refusal("No sample has a peak. Pool small samples with --set pool=month.")
+    if settings.seasonal and samples.months < 4:
+        raise Refusal(
+            "Seasonal growth needs samples from at least four months of the year, and these come "
+            f"from {samples.months}. Add samples, or leave out seasonal."
+        )

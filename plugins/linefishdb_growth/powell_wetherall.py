@@ -1,5 +1,7 @@
 """L∞ and Z/K from one length frequency, by the Powell-Wetherall plot."""
 
+from typing import Any
+
 import numpy as np
 
 from linefishdb.plugin import (
@@ -116,7 +118,7 @@ def powell_wetherall(context: Context, settings: PowellWetherall) -> Result:
     )
 
 
-def _cut_offs(classes: LengthClasses, counts: Array, settings: PowellWetherall) -> Array:
+def _cut_offs(classes: LengthClasses, counts: Array, settings: PowellWetherall) -> Any:
     """Which lower edges to use. The last class's excess is half its width, whatever the growth."""
     start = settings.min_length
     if start is None:

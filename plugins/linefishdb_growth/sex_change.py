@@ -107,8 +107,13 @@ def sex_change(context: Context, settings: SexChange) -> Result:
     warn_if_loose(context, found)
     fish.warn(context, change[0, 0])
     return Result(
-        {"growth_model": "von_bertalanffy", "variant": fit.variant, **found}
-        | {"first_change": fish.first_change, "n": n},
+        {
+            "growth_model": "von_bertalanffy",
+            "variant": fit.variant,
+            **found,
+            "first_change": fish.first_change,
+            "n": n,
+        },
         tables={
             "variants": [_variant(other, fits[-1], n, fish.second) for other in fits],
             "fitted": _fitted(fish, fit, change[0], np.arange(np.floor(fish.age.max()) + 1)),

@@ -191,6 +191,13 @@ def test_a_search_that_cannot_work_is_refused_with_the_cause(grow, settings, cau
         grow("elefan", cohorts([1, 6]), **settings)
 
 
+def test_elefan_says_that_it_skips_the_intervals_of_many_samples(grow):
+    years = pd.concat(cohorts().replace("2020", str(y), regex=True) for y in range(2015, 2020))
+    run = grow("elefan", years, linf=600, k_min=0.3)
+    assert "no-intervals" in codes(run)
+    assert run["k"] == pytest.approx(0.5, rel=0.05)
+
+
 def steady_state(n=20_000):
     """L∞ is 600 mm and Z/K is 2.5, with full selection from 200 mm."""
     rng = np.random.default_rng(1)
