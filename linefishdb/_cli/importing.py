@@ -59,6 +59,7 @@ _FILE = click.Path(path_type=Path, readable=False)
 @pass_invocation
 def import_command(
     invocation: Invocation,
+    /,
     kind: str,
     files: tuple[Path, ...],
     mapped: tuple[str, ...],

@@ -73,14 +73,14 @@ class _Body:
     def chunks(self) -> Iterator[Chunk]:
         size = self.path.stat().st_size
         line = self.header_line + 1
-        with self.path.open(encoding=self.encoding) as file:
+        with self.path.open("rb") as raw, io.TextIOWrapper(raw, self.encoding) as file:
             try:
                 list(islice(_lines(file), self.header_line))
                 while block := file.read(_BLOCK):
                     block += next(_lines(file), "")
                     block = block.rstrip("\x1a")  # the end mark of DOS
                     lines = block.count("\n") + (not block.endswith("\n"))
-                    done = file.buffer.tell() / size
+                    done = raw.tell() / size
                     if columns := self._regular(block, lines):
                         yield Chunk(np.arange(line, line + lines), columns, done)
                     elif block:

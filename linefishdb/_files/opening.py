@@ -5,6 +5,7 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
+from linefishdb._containing import contained, describe
 from linefishdb._errors import LinefishError
 from linefishdb._files.delimited import open_delimited
 from linefishdb._files.reader import Reader
@@ -54,18 +55,18 @@ def find_reader(
 
 def read_with(reader: Reader, path: Path) -> Sheet:
     try:
-        sheet = sheet_of_dicts(reader.read(path))
+        with contained("it"):
+            sheet = sheet_of_dicts(reader.read(path))
     except (Exception, SystemExit) as error:
-        raise LinefishError(
-            f"The reader {reader.name} failed on it: {type(error).__name__}: {error}"
-        ) from error
+        raise LinefishError(f"The reader {reader.name} failed on it: {describe(error)}") from error
     sheet.notes.append(f"rows from the reader {reader.name}, numbered from 1")
     return sheet
 
 
 def _recognises(reader: Reader, path: Path) -> bool:
     try:
-        return bool(reader.recognises and reader.recognises(path))
+        with contained("it"):
+            return bool(reader.recognises and reader.recognises(path))
     except (Exception, SystemExit) as error:
-        log.warning(f"The reader {reader.name} is passed over: {type(error).__name__}: {error}")
+        log.warning(f"The reader {reader.name} is passed over: {describe(error)}")
         return False

@@ -1,34 +1,32 @@
 """Workbooks: xlsx, xls and ods."""
 
-import re
 import zipfile
 import zlib
 from pathlib import Path
+from xml.parsers.expat import ExpatError
 
 from python_calamine import CalamineError, CalamineWorkbook
 
 from linefishdb._errors import LinefishError
-from linefishdb._files.sheet import (
-    TITLE_ROWS,
-    Judge,
-    Sheet,
-    find_header,
-    require_few_columns,
-    sheet_of_rows,
-)
+from linefishdb._files.sheet import TITLE_ROWS, Judge, Sheet, find_header, sheet_of_rows
+from linefishdb._files.workbook_limits import inspect_workbook
 from linefishdb._text import listed, suggest
 
-_DAMAGED = (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError)
-_MOST_BYTES = 500_000_000
-_MOST_CELLS = 50_000_000
-_CELL = re.compile(rb"""\br=["']([A-Z]{1,3})([0-9]+)["']""")
-_ERROR = re.compile(rb"""<c r="([A-Z]+[0-9]+)"[^>]* t="e"[^>]*>(?!(?:<f[^<]*</f>)?<v>#N/A)""")
+_DAMAGED = (
+    CalamineError,
+    zipfile.BadZipFile,
+    zlib.error,
+    ExpatError,
+    RuntimeError,
+    EOFError,
+    ValueError,
+)
 
 
 def open_workbook(path: Path, judge: Judge, wanted: str | None, usual: str) -> Sheet:
     """The sheet that is wanted, or else the one named `usual`, or else the only table."""
     try:
-        errors = _inspect(path) if zipfile.is_zipfile(path) else []
+        errors = inspect_workbook(path) if zipfile.is_zipfile(path) else []
         # Opened from its contents, since the name's ending is often wrong.
         with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
             name = _choose(book, judge, wanted, usual)
@@ -71,37 +69,3 @@ def _choose(book: CalamineWorkbook, judge: Judge, wanted: str | None, usual: str
     if len(tables) > 1:
         raise LinefishError(f"It has several sheets. Choose {listed(tables, 'or')} with --sheet.")
     return (tables or names)[0]
-
-
-def _inspect(path: Path) -> list[str]:
-    """Refuse a workbook that is beyond the limits, and give the cells that hold errors."""
-    with zipfile.ZipFile(path) as archive:
-        if (size := sum(part.file_size for part in archive.infolist())) > _MOST_BYTES:
-            raise LinefishError(
-                f"It unpacks to {size / 1e6:,.0f} MB, and the limit for a workbook is "
-                f"{_MOST_BYTES / 1e6:,.0f} MB. Save the sheet as CSV, which has no limit."
-            )
-        sheets = [name for name in archive.namelist() if re.search(r"worksheets/.*xml$", name)]
-        return [cell for name in sheets for cell in _inspect_sheet(archive, name)]
-
-
-def _inspect_sheet(archive: zipfile.ZipFile, name: str) -> list[str]:
-    letters: set[bytes] = set()
-    rows, errors, tail = 0, [], b""
-    with archive.open(name) as part:
-        while more := part.read(1 << 22):
-            block, tail = tail + more, more[-20:]
-            errors += _ERROR.findall(block)[:5] if b't="e"' in block else []
-            if cells := _CELL.findall(block):
-                letters.update(column for column, _ in cells)
-                rows = max(rows, *(int(row) for _, row in cells))
-    last = max(letters, key=lambda column: (len(column), column), default=b"")
-    columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(last)))
-    require_few_columns(columns)
-    # A sheet is held as a full rectangle, so one far-off cell can use up all memory.
-    if rows * columns > _MOST_CELLS:
-        raise LinefishError(
-            f"A sheet reaches to {last.decode()}{rows}, beyond the limit of {_MOST_CELLS:,} cells. "
-            "Delete the stray cells, or save the sheet as CSV."
-        )
-    return [cell.decode() for cell in errors]

@@ -39,7 +39,7 @@ def store_rows(
                 given["imported_in"] = Column.of(r.get("imported_in", batch.id) for r in sources)
             writer.write(draft, given)
     if problems := sorted(findings.problems):
-        told = (str(problem).partition(" ")[2].lstrip("0123456789,: ") for problem in problems)
+        told = (problem._told() for problem in problems)
         raise BadRows(f"The record cannot be stored: {' '.join(dict.fromkeys(told))}", problems)
     warnings = [warning.partition(": ")[2] or warning for warning in findings.warnings]
     return list(writer.ids), warnings

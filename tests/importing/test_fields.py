@@ -120,3 +120,10 @@ def test_catches_take_their_units_from_the_header(desk):
 def test_two_spellings_of_an_area_are_told(desk):
     desk.send("lengths", "area,TL mm\nSt Lucia,300\nSt. Lucia,300\n")
     assert "both 'St Lucia' and 'St. Lucia'" in desk.warned
+
+
+def test_a_misspelt_header_or_the_wrong_kind_gets_a_hint(desk):
+    desk.send("specimens", "id,Lenght (cm)\nA,41\n")
+    assert '--map "Lenght (cm)=length"' in desk.warned
+    desk.send("lengths", "tag,event,TL mm\n1,release,410\n")
+    assert "fit tags better" in desk.warned

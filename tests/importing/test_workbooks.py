@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import xlwt
 
-from linefishdb._files import workbook
+from linefishdb._files import workbook_limits
 
 ROWS = [
     ["Landings"],
@@ -82,12 +82,25 @@ def test_a_far_off_cell_is_refused_before_the_sheet_is_loaded(desk, tmp_path):
     book = openpyxl.Workbook()
     book.active["A1"], book.active["ZZ1000000"] = "TL mm", 1
     book.save(tmp_path / "b.xlsx")
-    assert "reaches to ZZ1000000" in desk.refusal("lengths", tmp_path / "b.xlsx")
+    assert "1,000,000 rows and 702 columns" in desk.refusal("lengths", tmp_path / "b.xlsx")
 
 
 def test_a_workbook_that_unpacks_beyond_the_limit_is_refused(desk, tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook, "_MOST_BYTES", 1_000_000)
+    monkeypatch.setattr(workbook_limits, "_MOST_BYTES", 1_000_000)
     path = xlsx(tmp_path / "b.xlsx", fish=ROWS)
     with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/filler.xml", " " * 3_000_000)
     assert "unpacks to 3 MB" in desk.refusal("specimens", path)
+
+
+def test_repeated_cells_count_towards_the_limit_of_an_ods_file(desk, tmp_path):
+    filler = (
+        b'<table:table-row table:number-rows-repeated="1000000"><table:table-cell '
+        b'table:number-columns-repeated="90" office:value-type="float" office:value="1"/>'
+        b"</table:table-row></table:table>"
+    )
+    path = tmp_path / "filled.ods"
+    with zipfile.ZipFile(ods(tmp_path / "b.ods", ROWS)) as old, zipfile.ZipFile(path, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b"</table:table>", filler))
+    assert "90 columns, beyond the limit" in desk.refusal("specimens", path)

@@ -4,6 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, TypedDict
 
+from linefishdb._errors import LinefishError
+from linefishdb._text import suggest
+
 
 class ImportOptions(TypedDict, total=False):
     stock: str | None
@@ -33,11 +36,10 @@ class Choices:
 
     @classmethod
     def of(cls, options: ImportOptions) -> "Choices":
-        from linefishdb._errors import LinefishError
+        # Imported late, so that opening a database does not load them.
         from linefishdb._files.cells import Fault
         from linefishdb._files.dates import date_form
         from linefishdb._records.importing import units, words
-        from linefishdb._text import suggest
 
         known = ImportOptions.__annotations__
         for name in options.keys() - known.keys():
@@ -55,7 +57,9 @@ class Choices:
             try:
                 given[name] = readers[name](given[name])
             except Fault as fault:
-                raise LinefishError(f"--{name.replace('_', '-')} {given[name]} {fault}.") from None
+                value = given[name]
+                shown = ",".join(value) if isinstance(value, list | tuple) else value
+                raise LinefishError(f"--{name.replace('_', '-')} {shown} {fault}.") from None
         return cls(**given)
 
     def given(self) -> dict[str, Any]:

@@ -53,7 +53,7 @@ class Findings:
         """The error for a file with problems. Many of one sort do not crowd out the others."""
         problems = sorted(self.problems)
         alike: Counter[tuple[str, str]] = Counter()
-        shown = []
+        shown: list[str] = []
         for problem in problems:
             alike[problem.column, problem.message] += 1
             if alike[problem.column, problem.message] <= _SHOWN_ALIKE and len(shown) < _SHOWN:

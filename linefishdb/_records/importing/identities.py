@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterator
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, null, select
 
 from linefishdb._areas import fold
 from linefishdb._dates import is_day
@@ -52,6 +52,7 @@ _IDENTITIES: dict[str, tuple[str, Callable[[Record], Hashable]]] = {
 }
 # A later import of these takes the place of an earlier one, so each is stored whole.
 _LATEST_WINS = ("parameters", "conversions")
+_OF_STUDIES = (*_LATEST_WINS, "assessments")
 
 
 def has_identity(kind: Kind) -> bool:
@@ -64,8 +65,8 @@ def new_records(connection: Connection, kind: Kind, draft: Draft, twins: bool) -
     With `twins`, a record that may rightly come twice is new even if its like is held.
     """
     blamed, identify = _IDENTITIES[kind.name]
-    names = [name for name in kind.fields if name != "source" or "count" not in kind.fields]
-    names = names[:-1] if kind.name in ("areas", "stocks", "readings") else names
+    # A fish is the same fish whoever reports it, but a study's value is that study's.
+    names = [name for name in kind.fields if name != "source" or kind.name in _OF_STUDIES]
     seen: dict[Hashable, tuple[tuple[Any, ...], int | None, int]] = {}
     spare: Counter[tuple[Any, ...]] = Counter()
     for number, batch, values in _held(connection, kind, names, draft):
@@ -98,7 +99,7 @@ def _held(
         return
     table = kind.table
     columns = [kind.column(name) for name in names]
-    query = select(table.c.id, table.c.batch_id, table.c.get("word"), *columns)
+    query = select(table.c.id, table.c.batch_id, table.c.get("word", null()), *columns)
     if kind.name not in ("areas", "stocks"):
         query = query.where(table.c.stock_id.in_(set(draft["stock"].values)))
     codes = {row.id: row.code for row in connection.execute(select(tables.stock))}

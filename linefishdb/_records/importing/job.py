@@ -13,6 +13,7 @@ from linefishdb._files.sheet import Sheet
 from linefishdb._records.importing import repeats
 from linefishdb._records.importing.choices import Choices
 from linefishdb._records.importing.findings import Findings
+from linefishdb._records.importing.hints import column_hints
 from linefishdb._records.importing.loading import checked_drafts
 from linefishdb._records.importing.rejects import rejects_file
 from linefishdb._records.importing.replacing import require_replaceable, retire_replaced
@@ -113,6 +114,8 @@ class Import:
             self._findings.warn(note)
 
     def _stored(self, batch: OpenBatch, ids: range, skipped: int) -> ImportSummary:
+        for hint in column_hints(self._table):
+            self._findings.warn(hint)
         rejected = len(self._findings.by_line())
         if rejected and any(note.startswith("classes") for note in self._findings.notes):
             self._findings.warn("Give --class-width when you import the rejected lines.")

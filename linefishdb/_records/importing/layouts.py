@@ -44,6 +44,7 @@ class Layout:
 
 
 def find_layout(kind: Kind, headings: list[Heading]) -> Layout:
+    # Imported here, since that module builds on this one.
     from linefishdb._records.importing.study_layouts import study_layout
 
     own_listing = {"record", "batch"} <= {heading.field for heading in headings}

@@ -17,10 +17,14 @@ class Problem:
     message: str
 
     def __str__(self) -> str:
+        return f"line {self.line}{', ' if self.column else ': '}{self._told()}"
+
+    def _told(self) -> str:
+        """The problem as a sentence, without its line."""
         value = repr(self.value if len(self.value) <= 60 else f"{self.value[:57]}...")
         subject = f"{value} " if self.value else "the empty cell " if self.column else ""
-        column = f", column {self.column}" if self.column else ""
-        return f"line {self.line}{column}: {subject}{self.message.rstrip('.')}."
+        column = f"column {self.column}: " if self.column else ""
+        return f"{column}{subject}{self.message.rstrip('.')}."
 
 
 class BadRows(LinefishError):

@@ -40,7 +40,7 @@ def flag_units(given: str | Sequence[str]) -> tuple[str, ...]:
     names = [given] if isinstance(given, str) else given
     found = {find_unit(name) or "" for text in names for name in text.split(",")}
     if "" in found:
-        raise Fault(f"is none of {', '.join([*LENGTHS, *WEIGHTS])}")
+        raise Fault(f"names a unit that is none of {', '.join([*LENGTHS, *WEIGHTS])}")
     if len(found & LENGTHS.keys()) > 1 or len(found & WEIGHTS.keys()) > 1:
         raise Fault("gives too many units: give one for lengths and one for weights")
     return tuple(sorted(found))

@@ -19,7 +19,7 @@ from linefishdb._store.ledger import OpenBatch
 # Takes the columns that differ on every row, and then the others.
 _Send = Callable[[dict[str, Positions], dict[str, Column]], None]
 
-_ROWS_A_STATEMENT = 200
+_ROWS_A_STATEMENT = 500
 _CACHE_KB = 32_000
 _COPY_ESCAPES = str.maketrans({"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"})
 
