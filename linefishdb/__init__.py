@@ -20,6 +20,8 @@ _LAZY = {
     "ImportSummary": "_records.importing.summary",
     "Run": "_runs.stored",
     "create": "_api.database",
+    "list_plugins": "_authoring.listing",
+    "new_plugin": "_authoring.scaffold",
     "open": "_api.database",
     "restore": "_api.maintaining",
     "upgrade": "_api.maintaining",
@@ -30,9 +32,11 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from linefishdb._api.database import Database, create, open
     from linefishdb._api.maintaining import restore, upgrade
+    from linefishdb._authoring.listing import list_plugins
+    from linefishdb._authoring.scaffold import new_plugin
     from linefishdb._maintenance.upgrade import Upgrade
-    from linefishdb._records.importing.summary import BadRows, ImportSummary
     from linefishdb._records.corrections import Amendment
+    from linefishdb._records.importing.summary import BadRows, ImportSummary
     from linefishdb._runs.stored import Run
 
 __all__ = [
@@ -46,6 +50,8 @@ __all__ = [
     "RunFailed",
     "Upgrade",
     "create",
+    "list_plugins",
+    "new_plugin",
     "open",
     "restore",
     "upgrade",

@@ -1,10 +1,8 @@
 """Running checks, and tracing their doubts to records."""
 
 import logging
-import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import redirect_stdout
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,10 +10,10 @@ from sqlalchemy import Column, ColumnElement, Connection, or_, select, true
 from sqlalchemy.exc import OperationalError
 
 from linefishdb._checks.built_in import CHECKS
+from linefishdb._containing import contained, describe
 from linefishdb._errors import LinefishError
 from linefishdb._methods.inputs import Inputs
 from linefishdb._methods.reads import Scope
-from linefishdb._methods.registry import describe
 from linefishdb._records.check import FISH, RECORDS, Check, Doubt, Row, StockRecords, stored_column
 from linefishdb._records.filters import Filters, selection
 from linefishdb._records.kinds import KINDS, Kind, find_kind
@@ -58,8 +56,7 @@ class Inspection:
         records = StockRecords(self.connection, stock, self.scope.moment.batch, inputs.conversion)
         for check in checks:
             try:
-                # Standard output is for data.
-                with redirect_stdout(sys.stderr):
+                with contained("it"):
                     found = self._traced(stock, check.function(records) or ())
             except OperationalError:
                 raise

@@ -13,6 +13,10 @@ def plugin_choice(
     """The given folders and names, with those of LINEFISHDB_PLUGINS and LINEFISHDB_DISABLE."""
     given = [folders] if isinstance(folders, str | os.PathLike) else folders
     named = [*given, *filter(None, os.environ.get("LINEFISHDB_PLUGINS", "").split(os.pathsep))]
+    if any(not os.fspath(folder).strip() for folder in named):
+        raise LinefishError(
+            "The name of a folder of plugins is empty. For this folder, give a dot."
+        )
     paths = tuple(dict.fromkeys(Path(folder).expanduser().resolve() for folder in named))
     for path in paths:
         if not path.is_dir():

@@ -118,6 +118,8 @@ def method(
         raise ValueError(f"the method name {name!r} is not lower-case words such as family.name")
     if not isinstance(revision, int) or revision < 1:
         raise ValueError(f"{name}: revision must be a whole number, from 1")
+    if not all(isinstance(text, str) for text in (summary, citation, checked_against, example)):
+        raise TypeError(f"{name}: summary, citation, checked_against and example must be text")
     if not (isinstance(settings, type) and issubclass(settings, Settings)):
         raise TypeError(f"{name}: settings must be a subclass of linefishdb.plugin.Settings")
     if unknown := set(reads) - set(get_args(Dataset)):

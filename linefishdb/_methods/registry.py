@@ -3,17 +3,17 @@
 import hashlib
 import logging
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from importlib.metadata import entry_points
+from importlib.metadata import distributions
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 import pluggy
 
+from linefishdb._containing import contained, describe
 from linefishdb._errors import LinefishError
 from linefishdb._files.reader import Reader
 from linefishdb._methods.declaration import Method
@@ -86,8 +86,7 @@ class Registry:
         if plugin.disabled:
             return
         try:
-            # Standard output is for data.
-            with redirect_stdout(sys.stderr):
+            with contained("it"):
                 offered = _call_hooks(plugin.name, load())
         except (Exception, SystemExit) as error:
             plugin.problems.append(describe(error))
@@ -100,8 +99,15 @@ class Registry:
         self.checks += plugin.gives["checks"]
         self.recipes.update((path.stem, path) for path in plugin.gives["recipes"])
 
+    def adopt(self, method: Method, plugin: str | None = None) -> None:
+        """Take in a method under test, in place of any of its name."""
+        if self.methods.get(method.name) is not method:
+            self.methods[method.name] = method
+            owner = Plugin(plugin or method.function.__module__, "a test")
+            self._owners["methods", method.name] = owner
+
     def _claim(self, plugin: Plugin, what: str, thing: Any) -> None:
-        name = thing.stem if isinstance(thing, Path) else thing.name
+        name = name_of(thing)
         if owner := self._owners.get((what, name)):
             plugin.problems.append(
                 f"its {what[:-1]} {name} is left out, since {owner.name} has one of that name"
@@ -111,13 +117,22 @@ class Registry:
             plugin.gives[what].append(thing)
 
 
-def load_registry(folders: Sequence[Path] = (), disabled: Sequence[str] = ()) -> Registry:
-    """Built-in plugins first, so that no other can take their names."""
+def name_of(thing: Method | Reader | Check | Path) -> str:
+    return thing.stem if isinstance(thing, Path) else thing.name
+
+
+def load_registry(
+    folders: Sequence[Path] = (), disabled: Sequence[str] = (), *, quiet: bool = False
+) -> Registry:
+    """Built-in plugins first, so that no other can take their names.
+
+    `quiet` is for callers that report the plugins' problems themselves.
+    """
     registry = Registry()
     for plugin, load in (*_installed(), *_in_folders(folders)):
         plugin.disabled = plugin.name in disabled
         registry.add(plugin, load)
-        for problem in plugin.problems:
+        for problem in () if quiet else plugin.problems:
             log.warning(f"Plugin {plugin.name} ({plugin.origin}): {problem}.")
     names = [plugin.name for plugin in registry.plugins]
     for name in sorted(set(disabled) - set(names)):
@@ -125,32 +140,22 @@ def load_registry(folders: Sequence[Path] = (), disabled: Sequence[str] = ()) ->
     return registry
 
 
-def describe(error: BaseException) -> str:
-    """A plugin's exception in a line, with the last place in its own code."""
-    import traceback
-
-    if isinstance(error, SystemExit):
-        return f"it called exit({error.code!r})"
-    core = Path(__file__).parents[1]
-    own = [
-        frame
-        for frame in traceback.extract_tb(error.__traceback__)
-        if not frame.filename.startswith("<") and core not in Path(frame.filename).parents
-    ]
-    libraries = {"numpy", "pandas", "scipy", "pluggy", "pydantic", "sqlalchemy", "importlib"}
-    own = [frame for frame in own if libraries.isdisjoint(Path(frame.filename).parts)]
-    where = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
-    return f"{type(error).__name__}: {str(error).strip().rstrip('.')}{where}"
-
-
 def _installed() -> list[tuple[Plugin, Callable[[], object]]]:
     found: list[tuple[Plugin, Callable[[], object]]] = []
-    about: dict[object, tuple[str, str | None]] = {None: ("an unknown package", None)}
-    for point in entry_points(group=GROUP):
-        if point.dist and point.dist not in about:
-            about[point.dist] = point.dist.name, point.dist.version
-        found.append((Plugin(point.name, *about[point.dist]), point.load))
+    seen = set()
+    for package in distributions(path=_installed_paths()):
+        points = package.entry_points.select(group=GROUP)
+        # Python imports the first of two copies.
+        if points and package.name not in seen:
+            seen.add(package.name)
+            found += [(Plugin(p.name, package.name, package.version), p.load) for p in points]
     return sorted(found, key=lambda pair: (not pair[0].built_in, pair[0].name))
+
+
+def _installed_paths() -> list[str]:
+    """Python's path, without the working directory that `python -m` and notebooks put on it."""
+    paths = sys.path[1:] if sys.path and Path(sys.path[0]).resolve() == Path.cwd() else sys.path
+    return [path for path in paths if path]
 
 
 def _in_folders(folders: Sequence[Path]) -> Iterator[tuple[Plugin, Callable[[], object]]]:
@@ -193,7 +198,7 @@ def _call_hooks(name: str, module: object) -> dict[str, list[Any]]:
     for what, expected in RETURNS.items():
         hook = f"linefishdb_{what}"
         answers = getattr(hooks.hook, hook)()
-        lists = [[answer] if isinstance(answer, expected) else answer for answer in answers]
+        lists = [answer if isinstance(answer, Iterable) else [answer] for answer in answers]
         offered[what] = [thing for things in lists for thing in things]
         if (hook in used and not answers) or any(
             not isinstance(thing, expected) for thing in offered[what]

@@ -2,9 +2,7 @@
 
 import logging
 import platform
-import sys
 from collections.abc import Mapping
-from contextlib import redirect_stdout
 from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
@@ -15,19 +13,19 @@ from sqlalchemy import Connection, select
 from sqlalchemy.exc import DBAPIError
 
 from linefishdb import __version__
-from linefishdb._errors import LinefishError
+from linefishdb._containing import contained, describe, raised_by_core, tried_to_write
+from linefishdb._errors import DatabaseError, LinefishError
 from linefishdb._methods.context import Context
 from linefishdb._methods.declaration import Method, Settings
 from linefishdb._methods.inputs import Inputs, used_runs
 from linefishdb._methods.reads import Fetched, Read, ReadCache, Scope
-from linefishdb._methods.registry import Plugin, Registry, describe
+from linefishdb._methods.registry import Plugin, Registry
 from linefishdb._methods.suppliers import Found
 from linefishdb._records.stocks import Stocks
 from linefishdb._runs.outcome import Outcome, digest
 from linefishdb._runs.request import Request, split_values
 from linefishdb._runs.validation import Unsound, checked
 from linefishdb._store import tables
-from linefishdb._store.connection import no_writing
 from linefishdb._store.ledger import Moment
 from linefishdb._text import listed, suggest
 
@@ -123,24 +121,29 @@ def packages() -> dict[str, str]:
 
 def _call(method: Method, plugin: Plugin, context: Context, settings: Settings) -> dict[str, Any]:
     who = f"The plugin {plugin.name}"
-    tried_to_write = f"{who} tried to write to the database, which a method may only read."
     try:
-        # Standard output is for data. Overflow on the way is fine, since results are checked.
-        with no_writing(tried_to_write), redirect_stdout(sys.stderr), np.errstate(all="ignore"):
+        # Overflow on the way is fine, since results are checked.
+        with contained(who), np.errstate(all="ignore"):
             for needed in method.inputs:
                 context.input(needed.name)
             return checked(method, method.function(context, settings), context.length_type)
-    except LinefishError as refusal:
-        return {"error": str(refusal)}
-    except Unsound as fault:
-        return {"error": f"{who} {fault}."}
-    except DBAPIError as error:
-        if "readonly" not in str(error.orig).replace("-", ""):
-            raise
-        return {"error": tried_to_write}
     except (Exception, SystemExit) as error:
+        if _is_a_write(error, who):
+            return {"error": tried_to_write(who), "faulty": True}
+        if isinstance(error, LinefishError):
+            return {"error": str(error)}
+        if isinstance(error, Unsound):
+            return {"error": f"{who} {error}.", "faulty": True}
+        if isinstance(error, DBAPIError) and raised_by_core(error):
+            raise
         log.debug("%s raised:", method.name, exc_info=True)
-        return {"error": f"{who} has a fault: {describe(error)}. Tell its author."}
+        return {"error": f"{who} has a fault: {describe(error)}. Tell its author.", "faulty": True}
+
+
+def _is_a_write(error: BaseException, who: str) -> bool:
+    if isinstance(error, DBAPIError):
+        return "readonly" in str(error.orig).replace("-", "")
+    return isinstance(error, DatabaseError) and str(error) == tried_to_write(who)
 
 
 def _check_parameter_set(request: Request, inputs: Inputs) -> None:

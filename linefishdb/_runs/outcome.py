@@ -21,6 +21,7 @@ class Outcome:
     reads: list[dict[str, Any]]
     source_hash: str | None = None
     error: str | None = None
+    faulty: bool = False  # the error is the plugin's fault, and no refusal
     settings: dict[str, Any] = field(default_factory=dict)
     inputs: dict[str, dict[str, Any]] = field(default_factory=dict)
     warnings: list[dict[str, str]] = field(default_factory=list)

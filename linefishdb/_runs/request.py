@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from linefishdb._containing import contained, describe
 from linefishdb._errors import LinefishError
 from linefishdb._quantities import Input
 from linefishdb._records.filters import Filters
@@ -80,9 +81,16 @@ def _settings(method: "Method", values: Mapping[str, Any]) -> "Settings":
     first_faults: dict[str, str] = {}
     while True:
         try:
-            return method.settings(**{name: tries[0] for name, tries in readings.items()})
+            with contained("it"):
+                return method.settings(**{name: tries[0] for name, tries in readings.items()})
         except ValidationError as error:
             faults = {str(e["loc"][0]) if e["loc"] else "": e for e in reversed(error.errors())}
+        except LinefishError:
+            raise
+        except (Exception, SystemExit) as error:
+            raise LinefishError(
+                f"The settings of {method.name} have a fault: {describe(error)}. Tell its author."
+            ) from None
         for name, fault in faults.items():
             first_faults.setdefault(name, _fault(method, name, values.get(name), fault))
         others = [name for name in faults if len(readings.get(name, ())) > 1]

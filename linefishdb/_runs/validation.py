@@ -26,6 +26,9 @@ def checked(method: Method, result: object, length_type: str) -> dict[str, Any]:
     """The estimates, tables, figures and draws of a result."""
     if not isinstance(result, Result):
         raise Unsound(f"returned {type(result).__name__}, and must return a Result")
+    for part in ("estimates", "tables", "draws"):
+        if not hasattr(getattr(result, part), "items"):
+            raise Unsound(f"returned a Result whose {part} are not a dict by name")
     estimates = {
         name: _estimate(method, name, value, length_type)
         for name, value in result.estimates.items()

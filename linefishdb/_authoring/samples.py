@@ -1,0 +1,61 @@
+"""The sample data as a database in memory, imported once and then copied."""
+
+import os
+import sqlite3
+from collections.abc import Sequence
+from contextlib import closing
+from functools import cache
+
+from linefishdb._api.database import Database
+from linefishdb._errors import LinefishError
+from linefishdb._methods.choice import plugin_choice
+from linefishdb._methods.declaration import Method
+from linefishdb._store.connection import Store, driver_of
+from linefishdb._store.location import MEMORY, locate
+from linefishdb._store.schema import create_store
+
+
+def sample_database(*methods: Method, plugins: Sequence[str | os.PathLike[str]] = ()) -> Database:
+    """A new database in memory that holds all the sample data. Only the first one is slow.
+
+    It can run these `methods`, which need not be installed, beside those that are. `plugins` are
+    folders of single-file plugins.
+    """
+    database = Database(store_from(sample_image()), *plugin_choice(plugins, ()))
+    for method in methods:
+        database._registry.adopt(method)
+    return database
+
+
+@cache
+def sample_image() -> bytes:
+    with Database(create_store(MEMORY), (), ()) as database:
+        database.import_samples()
+        return image_of(database)
+
+
+def image_of(database: Database) -> bytes:
+    """The bytes of a SQLite database."""
+    if not database._store.is_sqlite:
+        raise LinefishError(
+            "Methods are checked on a copy of a SQLite database. Make one with "
+            "`linefishdb db copy`."
+        )
+    with database._store.read() as connection:
+        return driver_of(connection).serialize()
+
+
+def store_from(image: bytes) -> Store:
+    store = Store(locate(MEMORY))
+    refill(store, image)
+    return store
+
+
+def refill(store: Store, image: bytes, script: str = "") -> None:
+    """Replace all that a store in memory holds with the image, as changed by the SQL script."""
+    with closing(sqlite3.connect(MEMORY)) as source, store.engine.connect() as connection:
+        source.deserialize(image)
+        if script:
+            triggers = source.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'")
+            source.executescript("".join(f"DROP TRIGGER {name};" for (name,) in triggers) + script)
+        source.backup(driver_of(connection))
