@@ -43,6 +43,7 @@ class Areas:
         return path
 
     def contains(self, outer: str, inner: str) -> bool:
+        """Whether `inner` is `outer` or lies within it."""
         return fold(outer) in map(fold, self.path(inner))
 
     def inside(self, name: str) -> list[str]:

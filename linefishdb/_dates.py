@@ -6,6 +6,7 @@ from datetime import date
 from functools import lru_cache
 
 DAYS_A_YEAR = 365.25
+"""The days in a year, for turning days at liberty into years."""
 _FORM = re.compile(r"[12][0-9]{3}(-[0-9]{2}(-[0-9]{2})?)?")
 
 

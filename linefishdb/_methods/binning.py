@@ -54,18 +54,22 @@ class LengthClasses:
 
     @property
     def lower(self) -> Array:
+        """Each class's lower edge, in mm."""
         return self.edges[:-1]
 
     @property
     def upper(self) -> Array:
+        """Each class's upper edge, in mm."""
         return self.edges[1:]
 
     @property
     def midpoints(self) -> Array:
+        """Each class's midpoint, in mm."""
         return (self.lower + self.upper) / 2
 
     @property
     def widths(self) -> Array:
+        """Each class's width, in mm."""
         return np.diff(self.edges)
 
     def __len__(self) -> int:

@@ -63,6 +63,7 @@ _MODELS: dict[str, tuple[Callable[..., Array], tuple[str, ...]]] = {
     "schnute": (_schnute, ("l1", "l2", "t1", "t2", "a", "b")),
 }
 GROWTH_PARAMETERS: Mapping[str, tuple[str, ...]] = {m: names for m, (_, names) in _MODELS.items()}
+"""The names of each growth model's parameters, by the model's name."""
 _OLDEST = 1000.0
 
 
@@ -106,6 +107,7 @@ class LengthWeight:
     conversion: Conversion | None = None
 
     def weight(self, length: Any) -> Array:
+        """Weight in grams, from lengths in mm of the stock's type."""
         length = np.asarray(length, dtype=float)
         if self.conversion:
             length = np.where(length == 0, 0, self.conversion(length))

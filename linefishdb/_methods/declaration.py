@@ -21,7 +21,9 @@ Dataset = Literal["lengths", "specimens", "ages", "readings", "tags", "recapture
 Function = Callable[["Context", Any], "Result"]
 
 AGE_INPUTS = ("bands_per_year", "age_rule", "max_spread")
+"""The inputs that settle ages from readings. A method that reads `ages` has them already."""
 GROWTH_INPUTS = ("growth_model", "linf", "k", "t0", "ti", "shape", "l1", "l2", "t1", "t2", "a", "b")
+"""The inputs of every growth model: the `optional_inputs` that `Context.growth_curve` needs."""
 _NAME = re.compile(r"[a-z][a-z0-9_]*(\.[a-z][a-z0-9_]*)*")
 
 

@@ -16,6 +16,7 @@ from linefishdb._quantities import Input
 from linefishdb._store import tables
 
 Array = NDArray[np.float64]
+"""A NumPy array of floats, for annotations."""
 
 
 def generator(seed: int, *purpose: object) -> np.random.Generator:

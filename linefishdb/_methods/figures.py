@@ -1,8 +1,4 @@
-"""Figures described as data, so that a run can be drawn without its plugin.
-
-`x` and `y` are sequences of numbers, or of words for categories. Marks with the same `label`, or
-the same `colour` (a number from 0), share a colour. A `muted` mark is grey, for context.
-"""
+"""Figures described as data, so that a run can be drawn without its plugin."""
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -11,6 +7,12 @@ from typing import Any
 
 @dataclass(frozen=True, kw_only=True)
 class Mark:
+    """What a figure is drawn from. `x` and `y` hold numbers, or words for categories.
+
+    Marks with the same `label`, or the same `colour` (a number from 0), share a colour. A `muted`
+    mark is grey, for context.
+    """
+
     label: str = ""
     colour: int | None = None
     muted: bool = False

@@ -12,6 +12,7 @@ from linefishdb._records.check import Check
 
 GROUP = "linefishdb"
 hookimpl = pluggy.HookimplMarker(GROUP)
+"""Put `@hookimpl` above each function that implements a hook."""
 _hookspec = pluggy.HookspecMarker(GROUP)
 
 

@@ -8,6 +8,7 @@ from linefishdb._errors import Refusal
 from linefishdb._methods.declaration import Settings, setting
 
 STATUSES = ("collapsed", "over-exploited", "optimally-exploited", "under-exploited")
+"""The words for a stock's status, from worst to best."""
 
 
 class StatusSettings(Settings):
@@ -18,6 +19,7 @@ class StatusSettings(Settings):
     spr_upper: float = setting(0.50, "Above this spr it is under-exploited", above=0, below=1)
 
     def status(self, spr: float) -> str:
+        """The one of `STATUSES` that an spr falls in."""
         return STATUSES[int(self.rank(spr))]
 
     def rank(self, spr: Any) -> Any:

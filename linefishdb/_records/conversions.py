@@ -26,6 +26,7 @@ class Conversion:
         return self.intercept + self.slope * length
 
     def inverse(self) -> "Conversion":
+        """The same line, solved for the other length type."""
         intercept, slope = -self.intercept / self.slope, 1 / self.slope
         return Conversion(self.to_type, self.from_type, intercept, slope, self.sex, self.origins)
 
