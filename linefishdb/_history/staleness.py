@@ -31,7 +31,7 @@ _USED = (
     .where(run_use.c.run_id == bindparam("user"))
     .order_by(run.c.id)
 )
-_DETAIL = select(run_detail.c["request", "inputs", "reads"]).where(
+_DETAIL = select(run_detail.c.request, run_detail.c.inputs, run_detail.c.reads).where(
     run_detail.c.run_id == bindparam("run")
 )
 

@@ -18,8 +18,8 @@ from sqlalchemy import Float, LargeBinary, Table
 
 from linefishdb import __version__
 from linefishdb._errors import DatabaseError, LinefishError
+from linefishdb._files.new_file import new_file
 from linefishdb._maintenance.layout import layout
-from linefishdb._maintenance.new_file import new_file
 from linefishdb._maintenance.transfer import Chunk, Progress, Snapshot, Tally, chunk_size, fill
 from linefishdb._store.connection import Store
 from linefishdb._store.location import Location, may_hold_password

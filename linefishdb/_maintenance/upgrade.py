@@ -7,7 +7,7 @@ from itertools import count
 from pathlib import Path
 
 from linefishdb._errors import DatabaseError
-from linefishdb._maintenance.new_file import new_file
+from linefishdb._files.new_file import new_file
 from linefishdb._store import schema
 from linefishdb._store.connection import Store, driver_of
 from linefishdb._store.schema import migrate, stored_format

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from matplotlib.figure import Figure
 
 from linefishdb._errors import LinefishError
+from linefishdb._files.new_file import new_file
 from linefishdb._records.filters import flag
 from linefishdb._reports.drawing import FORMATS, draw_page, encoded
 from linefishdb._text import listed
@@ -38,16 +39,5 @@ def save_page(page: Figure, path: Path, overwrite: bool) -> None:
     if form not in FORMATS:
         endings = listed((f".{ending}" for ending in FORMATS), "or")
         raise LinefishError(f"Cannot tell what kind of image {path} is. End its name in {endings}.")
-    content = encoded(page, form)
-    try:
-        with path.open("wb" if overwrite else "xb") as file:
-            file.write(content)
-    except FileExistsError:
-        raise LinefishError(
-            f"{path} exists already. Name a new file, or add --overwrite."
-        ) from None
-    except OSError as error:
-        raise LinefishError(
-            f"Cannot write {path}: {error.strerror}. Check that its folder exists, and that no "
-            "other program has it open."
-        ) from None
+    with new_file(path, overwrite=overwrite) as file:
+        file.write_bytes(encoded(page, form))

@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from linefishdb import __version__
-from linefishdb._exchange.destination import one_file
+from linefishdb._files.new_file import new_file
 from linefishdb._history.staleness import Staleness
 from linefishdb._history.status import statuses
 from linefishdb._methods.reads import PUBLISHED
@@ -48,7 +48,7 @@ def write_report(
         return ""
 
     made = datetime.now(UTC).isoformat()
-    with one_file(path, overwrite or _is_report(path)) as file:
+    with new_file(path, overwrite=overwrite or _is_report(path)) as file:
         page = _templates().get_template("report.html")
         text = page.render(**facts, title=title, made=made, version=__version__, done=done)
         file.write_text(text, encoding="utf-8", errors="replace", newline="\n")
