@@ -80,3 +80,10 @@ def test_each_line_of_a_popgrowth_table_is_a_study(desk):
 def test_a_poplw_table_is_in_cm(desk):
     found = desk.read("parameters", "a,b,Type,Sex\n0.01,3,FL,mixed\n", "name value length_type")
     assert found == [("lw_a", 1e-5, "FL"), ("lw_b", 3, "FL")]
+
+
+def test_a_growth_table_copied_from_the_fishbase_website(desk):
+    text = "Loo (cm)\tLength Type\tK (1/y)\tLocality\n84\tTL\t0.2\tNatal\n90\tFL\t0.1\tCape\n"
+    found = desk.read("parameters", text, "value length_type area")
+    assert found == [(840, "TL", None), (0.2, None, None), (900, "FL", None), (0.1, None, None)]
+    assert "FishBase" in desk.refusal("parameters", text.replace("84", "85"), unit="mm")

@@ -80,7 +80,7 @@ def merged_extra(own: Cell, unknown: str) -> str | None:
     if own == "" and not _UNSTORABLE.search(unknown):
         return unknown or None
     try:
-        held = json.loads(as_text(own) or "{}", parse_constant=str)
+        held = json.loads(as_text(own) or "{}", parse_constant=str, parse_float=str)
     except (ValueError, RecursionError):
         held = None
     merged = (held if isinstance(held, dict) else {"extra": own}) | json.loads(unknown or "{}")

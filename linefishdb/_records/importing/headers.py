@@ -19,6 +19,13 @@ MEASURES = {
     **dict.fromkeys(("weight_g", "gonad_weight_g"), WEIGHTS),
     **{name: {"kg": 1.0} for name in ("catch", "total_catch")},
 }
+_HEAVY = re.compile(r"\b(t|tons?|tonnes?|lbs?|g)$")
+_FOREIGN = {
+    "age": re.compile(r"\b(days?|weeks?|months?)\b"),
+    "days_at_liberty": re.compile(r"\b(weeks?|months?|yrs?|years?)\b"),
+    "catch": _HEAVY,
+    "total_catch": _HEAVY,
+}
 _LABELS = {
     "midpoints": r"\b(?:l ?mids?|mid ?(?:points?|lengths?)?|class mark)\b",
     "lower": r"\blower(?: (?:edge|limit|bound|boundary))?\b",
@@ -86,6 +93,10 @@ def _mapped(kind: Kind, text: str, target: str) -> Heading:
         raise LinefishError(
             f"--map {text}={target}: {kind.name} have no field {target!r}."
             f"{suggest(target, kind.fields)} Their fields are {listed(kind.fields)}."
+        )
+    if (foreign := _FOREIGN.get(found.field or "")) and foreign.search(plain(text)):
+        raise LinefishError(
+            f"The column {text!r} is in a unit that {target} cannot be read in. Convert it first."
         )
     _, own = _qualifiers(_spaced(text))
     unit = own.unit if own.unit in MEASURES.get(found.field or "", ()) else None

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from linefishdb._errors import LinefishError
 from linefishdb._files.cells import Cell, Fault, as_text, is_missing
 from linefishdb._files.columns import Column
 from linefishdb._files.numbers import is_number
@@ -30,7 +31,7 @@ def read_parameters(
     draft.doubt("no value, left out.", lambda value: value is None, draft["value"])
     draft = draft.take(~draft.where(lambda value: value is None, draft["value"]))
     if "fishbase" in draft.cells:
-        _credit_fishbase(draft)
+        _credit_fishbase(draft, choices)
     measures.settle_type(draft, "value")
     if published:
         draft.forbid("source", "cannot be missing. Fill it in, or give --source", lambda s: not s)
@@ -60,16 +61,21 @@ def _value(conventions: Conventions, cell: Cell, name: str | None) -> float | st
     return conventions.number("value", cell)
 
 
-def _credit_fishbase(draft: Draft) -> None:
+def _credit_fishbase(draft: Draft, choices: Choices) -> None:
     """Each line is one study, though several lines may share a reference."""
+    if set(choices.unit) - {"cm", "g"}:
+        raise LinefishError(
+            "It has the headers of FishBase, which gives cm and g. Leave out --unit, "
+            "or put the unit in the headers, as in Linf (mm)."
+        )
 
     def source(own: str | None, table: str, reference: Cell) -> str:
         return own or f"FishBase {table}" + (f", ref. {as_text(reference)}" if reference else "")
 
     draft.revise("source", source, draft.cell("fishbase"), draft.cell("reference"))
-    draft.values["set"] = draft.apply(
-        "",
-        lambda table, line: f"{table.lower()}-{line}",
+    draft.revise(
+        "set",
+        lambda own, table, line: own or f"{table.lower()}-{line}",
         draft.cell("fishbase"),
         Column.of(draft.lines.tolist()),
     )

@@ -1,5 +1,6 @@
 """Tables with a study on each line and a column for each parameter, such as FishBase's."""
 
+import re
 from dataclasses import replace
 
 from linefishdb._records.importing.headers import Heading
@@ -17,15 +18,28 @@ _POPGROWTH = {
     "lm": ("l50", "cm"),
     "temperature": ("temperature", "degC"),
 }
+# Its web pages add the units, and its downloads do not.
+_FISHBASE_UNIT = re.compile(r"\((cm|1/y|y|years)\)")
+_KEPT = ("stock", "sex", "length_type", "source", "set")
 _POPLW = {"a": ("lw_a", "g/cm^b"), "b": ("lw_b", "")}
-_FISHBASE_MARKS = {"speccode", "stockcode", "autoctr", "popgrowthref", "poplwref", "type"}
+_FISHBASE_MARKS = {
+    "speccode",
+    "stockcode",
+    "autoctr",
+    "popgrowthref",
+    "poplwref",
+    "type",
+    "questionable",
+    "doubtful",
+}
 
 
 def study_layout(headings: list[Heading]) -> Layout | None:
-    named = {plain(heading.text): heading for heading in headings}
-    if any(heading.field == "name" for heading in headings):
+    named = {plain(_FISHBASE_UNIT.sub("", heading.text)): heading for heading in headings}
+    fields = {heading.field for heading in headings}
+    if "name" in fields:
         return None
-    if named.keys() & _FISHBASE_MARKS:
+    if named.keys() & {"loo", *_FISHBASE_MARKS} and "unit" not in fields:
         if {"loo", "k"} <= named.keys():
             return _fishbase("POPGROWTH", _POPGROWTH, named)
         if {"a", "b"} <= named.keys():
@@ -51,8 +65,8 @@ def _with_t0(headings: list[Heading]) -> list[Heading]:
 
 def _fishbase(table: str, values: dict[str, tuple[str, str]], named: dict[str, Heading]) -> Layout:
     # Its StockCode is not ours, and its Locality would limit a parameter to an area of that name.
-    known = [h for h in named.values() if h.mapped or h.field in ("stock", "sex", "length_type")]
-    shared = by_field([h for h in known if h.mapped or plain(h.text) not in _FISHBASE_MARKS])
+    kept = [h for text, h in named.items() if h.field in _KEPT and text not in _FISHBASE_MARKS]
+    shared = by_field([h for h in named.values() if h.mapped or h in kept])
     parts = []
     for header, (name, unit) in values.items():
         if header in named and not named[header].mapped:
