@@ -18,7 +18,9 @@ from linefishdb._text import listed
 _DRAWS = 20
 # Sums in another order round differently, and so a search ends at a slightly different point.
 _ORDER_TOLERANCE = 1e-4
+# A description that opens with a measure, and does not go on to make a ratio of it.
 _A_MEASURE = re.compile(
+    r"(?!.*(/|\b(over|divided|relative|ratio|share|fraction|proportion|multiple)\b))"
     r"((the|mean|median|modal|average|total|maximum|minimum|largest|smallest) )*"
     r"(length|weight|age|distance|speed)($|,| (of|at|in) )",
     re.IGNORECASE,

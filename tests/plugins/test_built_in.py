@@ -13,6 +13,8 @@ from linefishdb.testing import check_method
 REGISTRY = load_registry()
 BUILT_IN = [plugin for plugin in REGISTRY.plugins if plugin.built_in]
 METHODS = [method for plugin in BUILT_IN for method in plugin.gives["methods"]]
+# The checks run a method some twenty times, and each of these resamples is a whole search.
+QUICKER = dict.fromkeys(["growth.elefan", "growth.slca"], "--set bootstrap=20 --set grid=12")
 
 
 def test_all_seven_families_load():
@@ -26,4 +28,4 @@ def test_it_keeps_the_contract(method):
         assert getattr(method, part), f"{method.name} declares no {part}"
     with closing(Bench(method, sample_image())) as bench:
         assert first_run(bench, method.example).figures
-    check_method(method)
+    check_method(method, example=f"{method.example} {QUICKER.get(method.name, '')}")
