@@ -13,7 +13,6 @@ from linefishdb.plugin import (
     LengthFrequency,
     Line,
     Points,
-    Refusal,
     Result,
     Value,
     fit_least_squares,
@@ -24,14 +23,12 @@ from linefishdb.plugin import (
 )
 from linefishdb_mortality import _beyer, _limb
 from linefishdb_mortality._lines import straight_line
-
-_SEARCH_REACH = 3.0
-_FEWEST_TO_STRAIGHTEN = 5
+from linefishdb_mortality._straightening import straightened
 
 
 class SizeSpecificSettings(_limb.LimbSettings):
     straight_line: bool = setting(
-        False, "Take m_inf from the L∞ that makes its catch curve straightest"
+        False, "Take m_inf from the L∞ that gives the first half of the points the slope of all"
     )
 
 
@@ -64,7 +61,7 @@ class SizeSpecificSettings(_limb.LimbSettings):
         "The ogive is fitted to the catch over that which the line predicts, from the first class "
         "to the last one used. Intervals take growth as known, and the ogive's takes the line too.",
     ],
-    checked_against="Simulated length frequencies with a known M∞, and the straight-line M∞ of "
+    checked_against="Simulated length frequencies with a known M∞, and the straight-line L∞ of "
     "Beyer et al. 1999, section 3.4.2",
     example="--stock sim-unfished",
 )
@@ -80,7 +77,8 @@ def size_specific(context: Context, settings: SizeSpecificSettings) -> Result:
     _limb.account(context, lengths, linf, used)
     estimates: dict[str, Any] = {}
     if settings.straight_line:
-        fits["m_inf"] = _straightened(lengths, used)
+        fits["m_inf"] = straightened(lengths, used)
+        _limb.require_descent(classes, counts, linf, fits["m_inf"]["ratio"])
         estimates["linf_straight"] = fits["m_inf"].estimate("linf", level)
         points["m_inf"] = _beyer.size_specific_curve(classes, counts, fits["m_inf"]["linf"])
     for name, fit in fits.items():
@@ -108,35 +106,6 @@ def size_specific(context: Context, settings: SizeSpecificSettings) -> Result:
 def _fit(x: Array, y: Array) -> Fit:
     """The line with 1 added to its slope, which makes that mortality over K."""
     return fit_linear({"intercept": 1, "ratio": x}, y + x)
-
-
-def _straightened(lengths: LengthFrequency, used: Any) -> Fit:
-    """Eq. 9 with L∞ free, so that the slope's interval takes in the search for it."""
-
-    def points(linf: float) -> tuple[Array, Array]:
-        x, y = _beyer.size_specific_curve(lengths.classes, lengths.counts, linf)
-        return x[used], y[used]
-
-    def residuals(at: Any) -> Array:
-        x, y = points(at["linf"])
-        return y - at["intercept"] - (at["ratio"] - 1) * x
-
-    cure = "Widen the range with min_length and max_length, or leave straight_line off."
-    if used.sum() < _FEWEST_TO_STRAIGHTEN:
-        raise Refusal(
-            f"straight_line needs {_FEWEST_TO_STRAIGHTEN} classes to see a bend, and the range "
-            f"used has {used.sum()}. {cure}"
-        )
-    longest = lengths.classes.midpoints[used][-1]
-    low, high = 1.001 * longest, _SEARCH_REACH * longest
-    lines = {linf: _fit(*points(linf)) for linf in np.geomspace(low, high, 42)[1:-1]}
-    best = min(lines, key=lambda linf: lines[linf].objective)
-    fit = fit_least_squares(
-        residuals, [lines[best].parameters | {"linf": best}], {"linf": (low, high)}
-    )
-    if fit.at_bound or fit.undetermined or not fit.converged or fit["ratio"] <= 0:
-        raise Refusal(f"No L∞ from {low:.0f} to {high:.0f} mm straightens the catch curve. {cure}")
-    return fit
 
 
 def _selected(lengths: LengthFrequency, points: tuple[Array, Array], used: Any) -> Array:
