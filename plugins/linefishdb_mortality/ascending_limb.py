@@ -153,7 +153,7 @@ def _figure(lengths: LengthFrequency, shares: Any, lc: float, delta: float) -> F
             classes.midpoints,
             heights,
             width=classes.widths,
-            label="Catch, over its mode",
+            label="Catch, relative to the mode",
             muted=True,
         ),
         Points(classes.midpoints[used], shares[used], label="Running share", colour=0),

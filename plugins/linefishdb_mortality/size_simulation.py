@@ -109,7 +109,8 @@ def size_simulation(context: Context, settings: SimulationSettings) -> Result:
     estimates: dict[str, Any] = {}
     replicates, figures = {}, [_catch_figure(classes, steady, context.input("linf"))]
     for name, curve in _beyer.CURVES.items():
-        points = curve(classes, steady, linf)
+        # Classes with next to no fish would squash the figure.
+        points = curve(classes, steady * (used | (steady > 1)), linf)
         _limb.require_descent(classes, steady, linf, float(1 + straight_line(*points, used)[1]))
         rates = k * (1 + straight_line(*curve(classes, catches, linf), used)[1])
         estimates[f"{name}_estimated"] = from_draws(rates.mean(), rates, settings.level)
