@@ -101,6 +101,8 @@ def _insert(
     """Many rows a statement, with each constant bound once: binding is much of the cost."""
     constants = {name: c.values[0] for name, c in columns.items() if len(set(c.values)) == 1}
     varying = counters | {name: c.array() for name, c in columns.items() if name not in constants}
+    if len(varying) > 1:
+        del varying["id"]  # SQLite gives the same ids unasked
     cells = np.empty((len(counters["id"]), len(varying)), dtype=object)
     for position, values in enumerate(varying.values()):
         cells[:, position] = values
