@@ -138,3 +138,9 @@ def test_nothing_loads_from_the_working_directory(tmp_path, start):
 
 def test_an_empty_folder_name_does_not_mean_the_working_directory(anywhere):
     assert "is empty" in anywhere("--plugins '' plugin list", exit_code=1).stderr
+
+
+def test_a_stray_file_does_not_stand_in_for_an_installed_plugin(tmp_path):
+    (tmp_path / "linefishdb_growth.py").write_text("raise SystemExit")
+    command = [sys.executable, "-m", "linefishdb", "methods"]
+    assert b"growth.fabens" in subprocess.check_output(command, cwd=tmp_path)
