@@ -144,10 +144,8 @@ def _warn_of_rival_mode(context: Context, length: Array, counts: Array) -> None:
 
 def _figure(lengths: LengthFrequency, shares: Any, lc: float, delta: float) -> Figure:
     classes, used = lengths.classes, np.isfinite(shares)
-    heights, smooth = (
-        lengths.counts / lengths.counts.max(),
-        np.linspace(*classes.edges[[0, -1]], 200),
-    )
+    heights = lengths.counts / lengths.counts.max()
+    smooth = np.linspace(classes.lower[0], classes.upper[-1], 200)
     marks = [
         Bars(
             classes.midpoints,
