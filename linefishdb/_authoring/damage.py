@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from sqlalchemy import Connection, func, select
 
-from linefishdb._methods.reads import kinds_behind
+from linefishdb._methods.reads import YEAR, kinds_behind
 from linefishdb._records.kinds import KINDS, Kind
 from linefishdb._runs.outcome import Outcome
 
@@ -62,9 +62,10 @@ def blanked(connection: Connection, outcome: Outcome) -> Iterator[Damage]:
 def _columns_read(outcome: Outcome) -> dict[Kind, set[str]]:
     found: dict[Kind, set[str]] = {}
     for read in outcome.reads:
+        columns = ["date" if column == YEAR else column for column in read["columns"]]
         for name in sorted(kinds_behind(read["kind"], by_area=False)):
             # A read that names no columns takes them all.
-            found.setdefault(KINDS[name], set()).update(read["columns"] or KINDS[name].fields)
+            found.setdefault(KINDS[name], set()).update(columns or KINDS[name].fields)
             if read["kind"] == "traits" and name == "stocks":
                 found[KINDS[name]].update(KINDS[name].fields)
     return found

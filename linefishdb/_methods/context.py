@@ -178,14 +178,32 @@ class Context(Reading):
 
         Fish caught together are alike, so whole samples are resampled where they are recorded.
         """
-        import pandas as pd
-
+        # The read by sample comes first, since the plain one can then be had from it.
+        sampled = self.lengths(optional=["sample"]) if self._draws else None
         fish = self.lengths()
         classes = classes or LengthClasses.of(fish, bin_width=bin_width)
-        counts = classes.tally(fish)
-        if not self._draws:
-            return LengthFrequency(classes, counts, np.empty((0, len(classes))))
-        fish = self.lengths(optional=["sample"])
+        drawn = np.empty((0, len(classes))) if sampled is None else self._redrawn(sampled, classes)
+        return LengthFrequency(classes, classes.tally(fish), drawn)
+
+    def spread(self, outcome: Array) -> dict[str, float]:
+        """The share of an outcome's variance that each kind of input causes, over the draws.
+
+        It covers the inputs whose draws the method has asked for. An F that came from Z − M is
+        credited to Z and M.
+        """
+        drawn = dict(self._drawn)
+        found = self._inputs.resolved.get("f")
+        if found and "f" in drawn and (inputs := behind(self._inputs.connection, "f", found)):
+            del drawn["f"]
+            drawn["z"] = self._sampled(QUANTITIES["z"], inputs["z"])
+        causes: dict[str, list[Array]] = {}
+        for name, values in drawn.items():
+            causes.setdefault(cause_of(name), []).append(values)
+        return sampling.spread_shares(np.asarray(outcome, dtype=float), causes)
+
+    def _redrawn(self, fish: "pd.DataFrame", classes: LengthClasses) -> Array:
+        import pandas as pd
+
         loose = fish["sample"].isna().to_numpy()
         groups, samples = pd.factorize(fish.loc[~loose, "sample"], sort=True)
         if len(samples) < _FEWEST_SAMPLES:
@@ -205,23 +223,7 @@ class Context(Reading):
             rng = self._generator("samples", list(samples))
             picks = sampling.resampled(np.ones(len(samples)), self._draws, rng)
             drawn += picks @ classes.tally(fish[~loose], groups)
-        return LengthFrequency(classes, counts, drawn)
-
-    def spread(self, outcome: Array) -> dict[str, float]:
-        """The share of an outcome's variance that each kind of input causes, over the draws.
-
-        It covers the inputs whose draws the method has asked for. An F that came from Z − M is
-        credited to Z and M.
-        """
-        drawn = dict(self._drawn)
-        found = self._inputs.resolved.get("f")
-        if found and "f" in drawn and (inputs := behind(self._inputs.connection, "f", found)):
-            del drawn["f"]
-            drawn["z"] = self._sampled(QUANTITIES["z"], inputs["z"])
-        causes: dict[str, list[Array]] = {}
-        for name, values in drawn.items():
-            causes.setdefault(cause_of(name), []).append(values)
-        return sampling.spread_shares(np.asarray(outcome, dtype=float), causes)
+        return drawn
 
     def _found(self, name: str) -> Found:
         if name not in self._accepted:

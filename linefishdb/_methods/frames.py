@@ -1,13 +1,24 @@
-"""Turning the rows of a read into the DataFrames that methods work on."""
+"""Working on the rows of a read as arrays, on the way to the DataFrame that a method gets.
 
-from collections.abc import Callable, Sequence
+A step costs pandas more than it costs NumPy, both on a few rows and on a million words.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
+from numpy.typing import NDArray
 
 from linefishdb._dates import decimal_year
+from linefishdb._methods.draws import Array
+from linefishdb._methods.fetched import Fetched, distinct
 from linefishdb._methods.inputs import Inputs
-from linefishdb._methods.reads import Fetched
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Mask = NDArray[np.bool_]
 
 DATE_PARTS: dict[str, Callable[[str], float]] = {
     "year": lambda date: float(date[:4]),
@@ -22,65 +33,114 @@ _WORDS = {
 }
 
 
-def to_frame(fetched: Fetched, columns: Sequence[str]) -> pd.DataFrame:
-    """Words as text, and all else as floats, with NaN where a value is missing."""
-    names = [*columns, "records"]
-    values = zip(*fetched.rows, strict=True) if fetched.rows else [()] * len(names)
-    return pd.DataFrame(
-        {
-            name: pd.array(list(column), dtype="str") if _is_word(name) else np.array(column, float)
-            for name, column in zip(names, values, strict=True)
-        }
-    )
+@dataclass
+class Table:
+    """Columns of numbers, with NaN where a value is missing.
+
+    A column of text holds each row's position among that column's sorted `words`.
+    """
+
+    columns: dict[str, NDArray[Any]]
+    words: dict[str, list[str]]
+
+    @classmethod
+    def of(cls, fetched: Fetched, names: Sequence[str]) -> "Table":
+        """A read's columns, and the number of `records` behind each row."""
+        table = cls({}, {})
+        for name, (values, positions) in zip(names, fetched.columns, strict=True):
+            if name.removeprefix("release_").removeprefix("previous_") in _WORDS:
+                table.words[name] = [word for word in values if word is not None]
+                table[name] = np.where(positions < len(table.words[name]), positions, np.nan)
+            else:
+                table[name] = np.array(values, float)[positions]
+        table["records"] = fetched.counts.astype(float)
+        return table
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.columns
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        return self.columns[name]
+
+    def __setitem__(self, name: str, values: NDArray[Any]) -> None:
+        self.columns[name] = values
+
+    def has(self, name: str) -> Mask:
+        return ~np.isnan(self[name])
+
+    def holds(self, name: str, word: str) -> Mask:
+        words = self.words[name]
+        return np.equal(self[name], words.index(word) if word in words else np.nan)
+
+    def mapped(self, name: str, function: Callable[[str], float | None]) -> Array:
+        """A number for each row's word."""
+        return np.array([*map(function, self.words[name]), None], float)[self._positions(name)]
+
+    def only(self, rows: NDArray[Any]) -> "Table":
+        return Table({name: values[rows] for name, values in self.columns.items()}, self.words)
+
+    def merged(self, names: Sequence[str], weight: str) -> "Table":
+        """Rows that are equal in these columns as one, in the order of their values."""
+        keys = [np.where(self.has(name), self[name], np.inf) for name in names]
+        rows, weights = distinct(keys, self[weight])
+        return Table({name: self[name][rows] for name in names} | {weight: weights}, self.words)
+
+    def frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        columns: dict[str, Any] = dict(self.columns)
+        for name in self.words.keys() & columns.keys():
+            columns[name] = pd.array([*self.words[name], None], "str").take(self._positions(name))
+        return pd.DataFrame(columns)
+
+    def _positions(self, name: str) -> NDArray[np.intp]:
+        """A missing word comes after the last."""
+        return np.where(self.has(name), self[name], len(self.words[name])).astype(np.intp)
 
 
-def date_part(dates: "pd.Series[str]", part: str) -> "pd.Series[float]":
-    known = {date: DATE_PARTS[part](date) for date in dates.dropna().unique()}
-    return dates.map(known).astype(float)
-
-
-def in_stock_type(frame: pd.DataFrame, inputs: Inputs, prefix: str = "") -> pd.DataFrame:
-    """`length` (a class's midpoint), `width` and `converted`. NaN where nothing converts.
+def in_stock_type(table: Table, inputs: Inputs, prefix: str = "") -> tuple[Array, Array, Mask]:
+    """Each length (a class's midpoint), its width, and if it is converted. NaN where none converts.
 
     A length measured in the stock's own type beats one that has to be converted.
     """
     target = inputs.length_type
-    width = frame["class_width_mm"].to_numpy() if "class_width_mm" in frame else np.nan
-    no_width = np.full(len(frame), np.nan)
-    kinds = frame[f"{prefix}length_type"].fillna("").to_numpy(object)
-    offers = [(kinds, frame[f"{prefix}length_mm"].to_numpy() + np.nan_to_num(width) / 2, width)]
-    for kind, name in OTHER_LENGTHS.items():
-        if name in frame:
-            offers.append((np.full(len(frame), kind, object), frame[name].to_numpy(), np.nan))
-    sexes = frame["sex"].fillna("U").to_numpy(object)
-    lengths, widths, converted = no_width.copy(), no_width.copy(), np.zeros(len(frame), bool)
-    for own_type in (True, False):
-        for types, measured, spans in offers:
-            open_rows = np.isnan(lengths) & ~np.isnan(measured) & ((types == target) == own_type)
-            for kind, sex in sorted(set(zip(types[open_rows], sexes[open_rows], strict=True))):
-                if line := inputs.conversion(kind, target, sex):
-                    rows = open_rows & (types == kind) & (sexes == sex)
-                    lengths[rows] = line(measured[rows])
-                    widths[rows] = line.slope * (np.zeros(len(frame)) + spans)[rows]
-                    converted[rows] = not own_type
+    female, male = table.holds("sex", "F"), table.holds("sex", "M")
+    sexes = {"F": female, "M": male, "U": ~(female | male)}
+    lengths, widths = np.full((2, len(table)), np.nan)
+    converted = np.zeros(len(table), bool)
+    offers = sorted(_measurements(table, prefix), key=lambda offer: offer[0] != target)
+    for kind, measured, spans in offers:
+        open_rows = np.isnan(lengths) & ~np.isnan(measured)
+        for sex, of_sex in sexes.items():
+            rows = open_rows & of_sex
+            if rows.any() and (line := inputs.conversion(kind, target, sex)):
+                lengths[rows], widths[rows] = line(measured[rows]), line.slope * spans[rows]
+                converted[rows] = kind != target
     lengths[lengths <= 0] = np.nan
-    columns = {"length": lengths, "width": widths, "converted": converted}
-    return pd.DataFrame(columns, index=frame.index)
+    return lengths, widths, converted
 
 
-def as_measured(frame: pd.DataFrame, name: str) -> "pd.Series[float]":
+def as_measured(table: Table, kind: str) -> Array:
     """A column such as `tl_mm`, filled from the main length where that is of its type."""
-    own = frame["length_type"].map(OTHER_LENGTHS) == name
-    main = frame["length_mm"] + frame["class_width_mm"].fillna(0) / 2
-    return frame[name].fillna(main.where(own))
+    name = OTHER_LENGTHS[kind]
+    return np.where(table.has(name), table[name], _main_length(table, kind))
 
 
-def merged(frame: pd.DataFrame, columns: Sequence[str], weight: str) -> pd.DataFrame:
-    """Equal rows as one, in the order of their values."""
-    if not columns:
-        return pd.DataFrame({weight: [frame[weight].sum()]})
-    return frame.groupby(list(columns), dropna=False)[[weight]].sum().reset_index()
+def _measurements(table: Table, prefix: str) -> Iterator[tuple[str, Array, Array]]:
+    """A length type, the lengths in it and their class widths: the main length, then the others."""
+    no_width = np.full(len(table), np.nan)
+    width = table.columns.get("class_width_mm", no_width)
+    for kind in table.words[f"{prefix}length_type"]:
+        yield kind, _main_length(table, kind, prefix), width
+    for kind, name in OTHER_LENGTHS.items():
+        if name in table:
+            yield kind, table[name], no_width
 
 
-def _is_word(name: str) -> bool:
-    return name.removeprefix("release_").removeprefix("previous_") in _WORDS
+def _main_length(table: Table, kind: str, prefix: str = "") -> Array:
+    half = np.nan_to_num(table.columns.get("class_width_mm", 0.0)) / 2
+    of_kind = table.holds(f"{prefix}length_type", kind)
+    return np.where(of_kind, table[f"{prefix}length_mm"] + half, np.nan)

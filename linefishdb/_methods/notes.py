@@ -2,8 +2,9 @@
 
 from typing import TYPE_CHECKING, Any
 
+from linefishdb._methods.fetched import Fetched
 from linefishdb._methods.inputs import Inputs
-from linefishdb._methods.reads import Fetched, Read, ReadCache
+from linefishdb._methods.reads import Read, ReadCache
 from linefishdb._quantities import QUANTITIES
 
 if TYPE_CHECKING:

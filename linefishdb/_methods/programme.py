@@ -27,7 +27,11 @@ TRAITS = (
     "distribution",
     "movement",
 )
-RESULT = ("stock", "run", "source", "assessed", "date_from", "date_to")
+# The columns of each read that come before the figures which were asked for.
+ABOUT = {
+    "traits": ("stock", *TRAITS),
+    "results": ("stock", "run", "source", "assessed", "date_from", "date_to"),
+}
 
 
 def _traits(connection: Connection, scope: Scope, names: Sequence[str]) -> Iterator[Row]:

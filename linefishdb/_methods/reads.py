@@ -5,23 +5,36 @@ when something that the method saw has changed. Stored runs hold fingerprints, s
 and their hash must stay as they are for ever.
 """
 
-import hashlib
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import ColumnElement, Connection, and_, func, or_, select
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Integer,
+    Table,
+    and_,
+    cast,
+    func,
+    literal_column,
+    or_,
+    select,
+)
 
 from linefishdb._records.filters import Filters, selection, straddling
 from linefishdb._records.kinds import KINDS
 from linefishdb._records.stocks import Stock
 from linefishdb._store.ledger import Moment, live
 
+if TYPE_CHECKING:
+    from linefishdb._methods.fetched import Fetched
+
 Row = tuple[Any, ...]
 PUBLISHED = "published"  # the method of results from elsewhere
 STUDY = "study"  # the published results of one source and period
+YEAR = "year"  # a column that is worked out from the date, so that a year's equal rows come as one
 _READS_KEPT = 12
+_ROWS_AT_ONCE = 250  # few enough to be gone before Python's garbage collector looks at them
 UNDATED = "not dated closely enough to place in the period"
 
 
@@ -44,38 +57,20 @@ class Read:
     columns: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
-class Fetched:
-    """Distinct rows in a fixed order, each ending with how many records it stands for."""
-
-    rows: list[Row]
-    fingerprint: str
-    left_out: dict[str, float] = field(default_factory=dict)
-
-    @property
-    def records(self) -> int:
-        return sum(row[-1] for row in self.rows)
-
-
-def fetch(connection: Connection, scope: Scope, read: Read) -> Fetched:
+def fetch(connection: Connection, scope: Scope, read: Read) -> "Fetched":
     from linefishdb._methods import programme, tag_reads
+    from linefishdb._methods.fetched import Fetched
 
     if read.kind == "tags":
         return tag_reads.fetch_tags(connection, scope)
     if read.kind in programme.READS:
-        return counted(programme.READS[read.kind](connection, scope, read.columns))
+        rows = list(programme.READS[read.kind](connection, scope, read.columns))
+        return Fetched.of([rows], len(programme.ABOUT[read.kind]) + len(read.columns))
     if read.kind == STUDY:
         table = KINDS["assessments"].table
         query = select(*(table.c[name] for name in read.columns)).where(of_study(scope))
-        return counted(map(tuple, connection.execute(query)))
-    kind = KINDS[read.kind]
-    filters = scope.filters if kind.name not in ("areas", "stocks") else Filters()
-    columns = [kind.table.c[name] for name in read.columns]
-    # Whole-number counts of equal rows, since a sum of floats depends on its order.
-    query = select(*columns, func.count()).group_by(*columns)
-    chosen = selection(connection, kind, scope.stock_id, filters, scope.moment.batch)
-    rows = list(map(tuple, connection.execute(query.where(chosen)).all()))
-    return sealed(rows, _undated(connection, scope, read))
+        return Fetched.of([connection.execute(query).all()], len(read.columns))
+    return _records(connection, scope, read).lacking(_undated(connection, scope, read))
 
 
 class ReadCache:
@@ -84,12 +79,20 @@ class ReadCache:
     def __init__(self) -> None:
         self._kept: dict[tuple[Scope, Read], Fetched] = {}
 
-    def fetch(self, connection: Connection, scope: Scope, read: Read) -> Fetched:
-        found = self._kept.pop((scope, read), None) or fetch(connection, scope, read)
-        self._kept[scope, read] = found
+    def fetch(self, connection: Connection, scope: Scope, read: Read) -> "Fetched":
+        found = self._kept.pop((scope, read), None) or self._from_wider(scope, read)
+        self._kept[scope, read] = found = found or fetch(connection, scope, read)
         if len(self._kept) > _READS_KEPT:
             del self._kept[next(iter(self._kept))]
         return found
+
+    def _from_wider(self, scope: Scope, read: Read) -> "Fetched | None":
+        """A read of the same records with more columns saves going through them again."""
+        if read.kind in KINDS and read.columns:
+            for (whose, kept), found in self._kept.items():
+                if (whose, kept.kind) == (scope, read.kind) and {*read.columns} <= {*kept.columns}:
+                    return found.narrowed(map(kept.columns.index, read.columns))
+        return None
 
 
 def kinds_behind(read: str, by_area: bool) -> set[str]:
@@ -113,16 +116,27 @@ def of_study(scope: Scope) -> ColumnElement[bool]:
     )
 
 
-def counted(rows: Iterable[Row], left_out: dict[str, float] | None = None) -> Fetched:
-    return sealed([(*row, n) for row, n in Counter(rows).items()], left_out or {})
+def _records(connection: Connection, scope: Scope, read: Read) -> "Fetched":
+    from linefishdb._methods.fetched import Fetched
+
+    kind = KINDS[read.kind]
+    filters = scope.filters if kind.name not in ("areas", "stocks") else Filters()
+    columns = [_column(kind.table, name) for name in read.columns]
+    chosen = selection(connection, kind, scope.stock_id, filters, scope.moment.batch)
+    query, gather = select(*columns).where(chosen), Fetched.of
+    # Few fish of a sample are equal, and SQLite takes longer to sort them than to hand them over.
+    if "sample" not in read.columns or connection.dialect.name != "sqlite":
+        # Whole-number counts of equal rows, since a sum of floats depends on its order.
+        query, gather = query.add_columns(func.count()).group_by(*columns), Fetched.of_groups
+    with connection.execute(query) as result:
+        return gather(result.partitions(_ROWS_AT_ONCE), len(columns))
 
 
-def sealed(rows: Sequence[Row], left_out: dict[str, float]) -> Fetched:
-    # SQLite does not keep the sign of a zero.
-    lines = [ascii(row).replace("-0.0,", "0.0,") for row in rows]
-    order = sorted(range(len(rows)), key=lines.__getitem__)
-    digest = hashlib.sha256("\n".join([lines[position] for position in order]).encode("ascii"))
-    return Fetched([rows[position] for position in order], digest.hexdigest(), left_out)
+def _column(table: Table, name: str) -> ColumnElement[Any]:
+    if name != YEAR:
+        return table.c[name]
+    # Not as parameters, which PostgreSQL could not match between SELECT and GROUP BY.
+    return cast(func.substr(table.c.date, literal_column("1"), literal_column("4")), Integer)
 
 
 def _undated(connection: Connection, scope: Scope, read: Read) -> dict[str, float]:

@@ -6,7 +6,6 @@ with no release is judged on its own.
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from datetime import timedelta
 from functools import cache
 from typing import Any
@@ -15,7 +14,8 @@ from sqlalchemy import Connection, select
 
 from linefishdb._areas import Areas, fold
 from linefishdb._dates import is_day, span, within
-from linefishdb._methods.reads import UNDATED, Fetched, Row, Scope, counted
+from linefishdb._methods.fetched import Fetched
+from linefishdb._methods.reads import UNDATED, Row, Scope
 from linefishdb._records.filters import Filters, load_areas, selection
 from linefishdb._records.kinds import KINDS
 from linefishdb._records.pairing import Link, pair_events
@@ -43,12 +43,7 @@ def fetch_tags(connection: Connection, scope: Scope) -> Fetched:
     events = connection.execute(query).all()
     left_out: Counter[str] = Counter()
     rows = list(_paired(events, load_areas(connection, as_of), scope.filters, left_out))
-    return counted(rows, dict(left_out))
-
-
-def only_recaptures(fetched: Fetched) -> Fetched:
-    event = COLUMNS.index("event")
-    return replace(fetched, rows=[row for row in fetched.rows if row[event] == "recapture"])
+    return Fetched.of([rows], len(COLUMNS)).lacking(dict(left_out))
 
 
 def _paired(

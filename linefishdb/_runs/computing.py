@@ -17,8 +17,9 @@ from linefishdb._containing import contained, describe, raised_by_core, tried_to
 from linefishdb._errors import DatabaseError, LinefishError
 from linefishdb._methods.context import Context
 from linefishdb._methods.declaration import Method, Settings
+from linefishdb._methods.fetched import Fetched
 from linefishdb._methods.inputs import Inputs, used_runs
-from linefishdb._methods.reads import Fetched, Read, ReadCache, Scope
+from linefishdb._methods.reads import Read, ReadCache, Scope
 from linefishdb._methods.registry import Plugin, Registry
 from linefishdb._methods.suppliers import Found
 from linefishdb._records.stocks import Stocks
@@ -59,6 +60,7 @@ def compute(
     parts = _call(method, plugin, context, settings)
     if "error" not in parts:
         _warn_of_unused(context, request, inputs)
+        _warn_of_undrawn(context, inputs)
     return Outcome(
         request=request,
         request_key=key,
@@ -190,3 +192,20 @@ def _warn_of_unused(context: Context, request: Request, inputs: Inputs) -> None:
         context.warn("not-used", f"{listed(idle)} had no part in this result.")
     if request.filters.given() and not context._reads and not inputs.resolved:
         context.warn("not-used", f"{request.filters} had no part in this result.")
+
+
+def _warn_of_undrawn(context: Context, inputs: Inputs) -> None:
+    """A run made without --draws hands on no joint uncertainty, unless it has draws anyway."""
+    run, draws = tables.run, tables.run_draws
+    sources = {name: inputs.resolved[name].get("run") for name in context._drawn}
+    if not context.draws or not any(sources.values()):
+        return
+    drawn = select(draws.c.run_id).where(draws.c.run_id == run.c.id).exists()
+    query = select(run.c.id).where(run.c.id.in_(sources.values()), run.c.draws == 0, ~drawn)
+    for number in inputs.connection.scalars(query.order_by(run.c.id)).all():
+        names = listed(name for name, source in sources.items() if source == number)
+        context.warn(
+            "no-draws",
+            f"Run {number} has no draws of {names}, so the intervals here take in at most a "
+            "standard error from it, and may be wrong. Make that run with --draws too.",
+        )
