@@ -34,10 +34,10 @@ def main() -> None:
             "length_type": "FL",
         },
         "parameters": {
-            "name": ["linf", "k", "t0", "cv_length"],
-            "value": [LINF, K, 0, CV],
-            "unit": ["mm", "1/yr", "yr", ""],
-            "length_type": ["FL", "", "", ""],
+            "name": ["linf", "k", "t0", "cv_length", "f", "tmax", "l50", "lw_a", "lw_b"],
+            "value": [LINF, K, 0, CV, 0, 25, 350, 1.5e-5, 3],
+            "unit": ["mm", "1/yr", "yr", "", "1/yr", "yr", "mm", "g/mm^b", ""],
+            "length_type": ["FL", "", "", "", "", "", "FL", "FL", ""],
         },
         "lengths": {
             "length_mm": edges,

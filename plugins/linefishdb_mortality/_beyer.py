@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from linefishdb.plugin import Array, Figure, LengthClasses, Line
+from linefishdb.plugin import Array, Context, Figure, LengthClasses, Line
+from linefishdb_mortality._estimators import von_bertalanffy, whole_ages
 from linefishdb_mortality._lines import curve_figure, log_counts, straight_line
 
 CITATION = "Beyer, Kirchner and Holtzhausen 1999"
@@ -15,6 +16,21 @@ Curve = Callable[[LengthClasses, Array, float], tuple[Array, Array]]
 def mortality_at(length: Any, m_inf: Any, linf: Any) -> Array:
     """Eq. 1."""
     return m_inf * linf / length
+
+
+def by_age(context: Context, m_inf: float) -> dict[str, Array] | None:
+    """The table `m_at_age`, where tmax is known. Declare linf, k, t0 and tmax."""
+    if context.lacks("tmax"):
+        return None
+    faults = [f"{name}: {reason}" for name in ("k", "t0") if (reason := context.lacks(name))]
+    if not faults:
+        linf, ages = context.input("linf"), whole_ages(context.input("tmax"))
+        length = von_bertalanffy(linf, context.input("k"), context.input("t0")).length(ages)
+        if len(ages) and np.all(length > 0):
+            return {"age": ages, "m": mortality_at(length, m_inf, linf)}
+        faults = ["tmax and t0 leave no length at age 1"]
+    context.warn("no-m-at-age", f"There is no M by age ({'; '.join(faults)}).")
+    return None
 
 
 def size_specific_curve(classes: LengthClasses, counts: Array, linf: float) -> tuple[Array, Array]:

@@ -10,6 +10,7 @@ from linefishdb.plugin import (
     Context,
     Estimate,
     Figure,
+    LengthClasses,
     LengthFrequency,
     Line,
     Points,
@@ -60,6 +61,15 @@ def fit_ogives(length: Array, shares: Array) -> tuple[Array, Array]:
     return -intercept / slope, 1 / slope
 
 
+def selection(classes: LengthClasses, shares: Array) -> tuple[Array, Array]:
+    """The ogive of every row, or a knife edge where too few classes lead up to the mode."""
+    reached = np.isfinite(shares).any(axis=0)
+    lc, delta = fit_ogives(classes.midpoints[reached], shares[:, reached])
+    abrupt = np.isfinite(shares).sum(axis=1) < FEWEST_POINTS
+    edge = classes.lower[(shares == 1).argmax(axis=1)]
+    return np.where(abrupt, edge, lc), np.where(abrupt, 0, delta)
+
+
 def _on_line(length: Array, line: Array) -> Array:
     return ogive(line[0][:, None] + line[1][:, None] * length, 0, 1)
 
@@ -84,6 +94,7 @@ def _squares(seen: Array, fitted: Array) -> Array:
         "The modal class is the first that is fully selected, and the running share of the fish "
         "up to it stands for selection. It is a rule of thumb that takes no account of mortality, "
         "and it moves with the class width.",
+        "With fewer than three classes up to the mode, it gives a knife edge, and a warning.",
         "Intervals come from resampling the fish, with the mode found afresh each time.",
     ],
     checked_against="SciPy's least squares on the same shares",
@@ -94,19 +105,24 @@ def ascending_limb(context: Context, settings: ClassSettings) -> Result:
     length, counts = lengths.classes.midpoints, lengths.counts
     shares, mode = cumulative_shares(counts), length[counts.argmax()]
     used = np.isfinite(shares)
-    lc, delta = (value.item() for value in fit_ogives(length, shares[None]))
+    lc, delta = (value.item() for value in selection(lengths.classes, shares[None]))
     if not lc > 0:
         raise Refusal(
-            f"The catch rises too abruptly to its mode at {mode:g} mm for an ogive to be fitted. "
-            f"That needs {FEWEST_POINTS} classes up to the mode, and there are {used.sum()}. Set "
-            "a smaller bin_width, or take selection as knife-edged by giving later methods "
+            f"No ogive fits the rise of the catch to its mode at {mode:g} mm. Set another "
+            "bin_width, or take selection as knife-edged by giving later methods "
             f"--set lc={lengths.classes.lower[counts.argmax()]:g} --set lc_delta=0."
+        )
+    if not delta:
+        context.warn(
+            "knife-edge",
+            f"An ogive needs {FEWEST_POINTS} classes up to the mode, and there are {used.sum()}, "
+            f"as under a size limit. Selection is taken as a knife edge at {lc:g} mm, the start of "
+            "the modal class. A smaller bin_width may show its shape.",
         )
     context.leave_out("fish longer than the modal class", counts[length > mode].sum())
     _warn_of_rival_mode(context, length, counts)
     resamples = cumulative_shares(resampled_lengths(context, lengths))
-    reached = np.isfinite(resamples).any(axis=0)
-    lcs, deltas = fit_ogives(length[reached], resamples[:, reached])
+    lcs, deltas = selection(lengths.classes, resamples)
     lcs = counted_draws(context, "ogive", lcs)
     deltas = np.where(np.isnan(lcs), np.nan, deltas)
     points = {

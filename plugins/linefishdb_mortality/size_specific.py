@@ -22,6 +22,7 @@ from linefishdb.plugin import (
     setting,
 )
 from linefishdb_mortality import _beyer, _limb
+from linefishdb_mortality._draws import spread_about
 from linefishdb_mortality._lines import straight_line
 from linefishdb_mortality._straightening import straightened
 
@@ -38,9 +39,11 @@ class SizeSpecificSettings(_limb.LimbSettings):
     citation=f"{_beyer.CITATION}, eq. 6, 9, 12 and 14",
     settings=SizeSpecificSettings,
     inputs=["linf", "k"],
+    optional_inputs=["t0", "tmax"],
     reads=["lengths"],
     estimates=[
         "m_inf",
+        Estimate("m", "1/yr", "Where tmax is known: the mean of the table `m_at_age`"),
         Estimate("m_inf_over_k", "", "M∞/K"),
         Estimate("m_constant", "1/yr", "Natural mortality, if it is the same at all sizes"),
         Estimate("m_constant_over_k", "", "The constant M over K"),
@@ -100,7 +103,17 @@ def size_specific(context: Context, settings: SizeSpecificSettings) -> Result:
     table = {"length": classes.midpoints, "count": counts, "used": used, "selected": selected}
     table["m"] = _beyer.mortality_at(classes.midpoints, m_inf, linf)
     estimates |= selection | span | {"n": counts[used].sum()}
-    return Result(estimates, tables={"points": table}, figures=figures)
+    tables, draws = {"points": table}, {"m_inf": _drawn(context, estimates["m_inf"])}
+    if by_age := _beyer.by_age(context, m_inf):
+        tables["m_at_age"], rise = by_age, by_age["m"].mean() / fits["m_inf"]["ratio"]
+        estimates["m"] = fits["m_inf"].derived(lambda found: rise * found["ratio"], level)
+        draws["m"] = draws["m_inf"] * by_age["m"].mean() / m_inf
+    return Result(estimates, tables=tables, figures=figures, draws=draws)
+
+
+def _drawn(context: Context, m_inf: Value) -> Array:
+    """Lognormal draws with the line's own scatter."""
+    return spread_about(context, m_inf, np.ones(context.draws))
 
 
 def _fit(x: Array, y: Array) -> Fit:

@@ -1,10 +1,7 @@
 """Natural mortality borrowed from a species that meets the same predators."""
 
-import numpy as np
-
-from linefishdb.plugin import Array, Context, Estimate, Result, method, setting
+from linefishdb.plugin import Context, Estimate, Result, method, setting
 from linefishdb_mortality import _beyer
-from linefishdb_mortality._estimators import von_bertalanffy, whole_ages
 from linefishdb_mortality._uncertain_m import UncertainM, errors, lognormal
 
 
@@ -41,7 +38,7 @@ def size_transfer(context: Context, settings: TransferSettings) -> Result:
             "Was it given in centimetres?",
         )
     rates, tables = {"m_inf": m_inf}, {}
-    if by_age := _by_age(context, m_inf):
+    if by_age := _beyer.by_age(context, m_inf):
         rates["m"], tables["m_at_age"] = by_age["m"].mean(), by_age
     error = errors(context, settings)
     return Result(
@@ -50,17 +47,3 @@ def size_transfer(context: Context, settings: TransferSettings) -> Result:
         figures=[_beyer.mortality_figure(m_inf, linf)],
         draws={name: rate * error for name, rate in rates.items()},
     )
-
-
-def _by_age(context: Context, m_inf: float) -> dict[str, Array] | None:
-    if context.lacks("tmax"):
-        return None
-    faults = [f"{name}: {reason}" for name in ("k", "t0") if (reason := context.lacks(name))]
-    if not faults:
-        linf, ages = context.input("linf"), whole_ages(context.input("tmax"))
-        length = von_bertalanffy(linf, context.input("k"), context.input("t0")).length(ages)
-        if len(ages) and np.all(length > 0):
-            return {"age": ages, "m": _beyer.mortality_at(length, m_inf, linf)}
-        faults = ["tmax and t0 leave no length at age 1"]
-    context.warn("no-m-at-age", f"There is no M by age ({'; '.join(faults)}).")
-    return None

@@ -163,3 +163,34 @@ def test_a_faulty_recipe_is_refused_by_its_fault(memory, tmp_path, text, message
 def test_an_unclear_period_is_refused(memory, period):
     with pytest.raises(LinefishError, match=r"not a period|is after"):
         memory.assess("kob", period=period)
+
+
+@pytest.mark.parametrize(
+    ("stock", "recipe", "name", "truth"),
+    [
+        ("sim-unfished", "unfished", "m_inf", 0.25),
+        ("sim-changer", "sex-change", "z", 0.6),
+        ("sim-fished", "length-based", "z", 0.81),
+    ],
+)
+def test_each_recipe_is_picked_for_its_stock_and_nears_the_truth(
+    memory, load, stock, recipe, name, truth
+):
+    period = "1988-1990" if stock == "sim-fished" else None
+    (row,) = load(memory, stock).assess(stock, period=period, draws=100).to_dict("records")
+    runs = [memory.show(number) for number in row["steps"].values()]
+    assert (row["recipe"], row["run"]) == (recipe, runs[-1].id)
+    assert next(run[name] for run in runs if name in run) == pytest.approx(truth, rel=0.12)
+    target = runs[-1].estimate("f_01")
+    assert target.lower < target.value < target.upper
+
+
+def test_an_input_without_draws_is_warned_of(memory, load):
+    steps = load(memory, SLINGER).assess(SLINGER).loc[0, "steps"]
+    use = [number for name, number in steps.items() if name != "status"]
+    run = memory.run("per_recruit.continuous", SLINGER, use=use, draws=50)
+    found = [w["message"] for w in run.warnings if w["code"] == "no-draws"]
+    assert [message.split(",")[0] for message in found] == [
+        f"Run {steps['total']} has no draws of tc",
+        f"Run {steps['fishing']} has no draws of f",
+    ]

@@ -112,9 +112,10 @@ def test_the_limb_runs_from_the_first_fish_to_the_mode(kob):
     assert [warning["code"] for warning in run.warnings] == ["two-modes"]
 
 
-def test_a_knife_edge_has_no_ogive(kob, catch):
-    with pytest.raises(RunFailed, match="lc=400 --set lc_delta=0"):
-        kob(lengths=catch().query("length_mm >= 400"))(LIMB)
+def test_a_size_limit_gives_a_knife_edge_and_says_so(kob, catch):
+    run = kob(lengths=catch().query("length_mm >= 400"))(LIMB)
+    assert (run["lc"], run["lc_delta"]) == (400, 0)
+    assert [warning["code"] for warning in run.warnings] == ["knife-edge"]
 
 
 @pytest.mark.parametrize(("z", "m"), [(0.6, {"m": 0.2}), (0.4, {"m_inf": 0.15})])
