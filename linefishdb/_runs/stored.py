@@ -1,6 +1,5 @@
 """Reading a stored run back. It needs neither its plugin nor, until asked, pandas."""
 
-import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,6 +10,7 @@ from sqlalchemy import Connection, select
 from linefishdb._errors import LinefishError
 from linefishdb._methods.result import Value
 from linefishdb._records.filters import FilterOptions, Filters
+from linefishdb._runs.parts import read_part
 from linefishdb._runs.request import Request
 from linefishdb._store import tables
 from linefishdb._store.ledger import Moment
@@ -152,7 +152,7 @@ def run_row(connection: Connection, number: int) -> Any:
 def load_run(connection: Connection, number: int) -> Run:
     row, detail, draws = run_row(connection, number), tables.run_detail, tables.run_draws
     texts = connection.execute(select(detail).where(detail.c.run_id == number)).mappings().one()
-    parts = {name: json.loads(text) for name, text in texts.items() if name != "run_id"}
+    parts = {name: read_part(text) for name, text in texts.items() if name != "run_id"}
     request = request_of(row, parts.pop("request"))
     drawn = select(draws.c.name, draws.c.data).where(draws.c.run_id == number).order_by("name")
     copied = ("id", "stock", "method", "version", "revision", "error", "length_type", "seed")

@@ -1,6 +1,5 @@
 """Writing a run, under the write lock."""
 
-import json
 import logging
 from typing import Any
 
@@ -9,6 +8,7 @@ from sqlalchemy import Connection, Table, func, insert, select
 from linefishdb._methods.inputs import used_runs
 from linefishdb._runs.comparing import unlike_estimates
 from linefishdb._runs.outcome import Outcome, digest
+from linefishdb._runs.parts import part_text
 from linefishdb._runs.stored import stored_estimates
 from linefishdb._store import tables
 from linefishdb._store.connection import next_id
@@ -66,7 +66,7 @@ def _store_parts(connection: Connection, number: int, outcome: Outcome) -> None:
     names = tables.run_detail.c.keys()[2:]
     detail = {"request": asked} | {name: getattr(outcome, name) for name in names}
     parts: dict[Table, list[dict[str, Any]]] = {
-        tables.run_detail: [{name: _json(part) for name, part in detail.items()}],
+        tables.run_detail: [{name: part_text(name, part) for name, part in detail.items()}],
         tables.run_estimate: [
             _estimate_row(name, found) | {"position": position}
             for position, (name, found) in enumerate(outcome.estimates.items())
@@ -83,7 +83,3 @@ def _estimate_row(name: str, found: dict[str, Any]) -> dict[str, Any]:
     value = found["value"]
     word = storable(value) if isinstance(value, str) else None
     return found | {"name": name, "value": value if word is None else None, "word": word}
-
-
-def _json(part: object) -> str:
-    return json.dumps(part, allow_nan=False, separators=(",", ":"))
