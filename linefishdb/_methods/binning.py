@@ -101,7 +101,7 @@ class LengthClasses:
         count, shared = count[count > 0], converted & (upper > lower)
         at = self.index((lower + upper) / 2)
         whole = ~shared & (at >= 0) & (at < len(self))
-        np.add.at(table, (group[whole], at[whole]), count[whole])
+        np.add.at(table.reshape(-1), (group * len(self) + at)[whole], count[whole])
         # A converted class seldom meets the edges, so its fish are shared by overlap.
         below = np.clip((self.edges - lower[shared, None]) / (upper - lower)[shared, None], 0, 1)
         np.add.at(table, group[shared], np.diff(below.round(5)) * count[shared, None])
@@ -122,7 +122,7 @@ def _spans(fish: "pd.DataFrame") -> tuple[Array, Array, NDArray[np.bool_]]:
 
     def column(name: str) -> Array:
         values = fish[name].to_numpy(float) if name in fish else np.zeros(len(fish))
-        return np.nan_to_num(values[present])
+        return np.where(np.isnan(values), 0, values)[present]
 
     length, half = column("length"), column("width") / 2
     return (length - half).round(_DIGITS), (length + half).round(_DIGITS), column("converted") > 0

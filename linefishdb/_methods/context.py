@@ -204,25 +204,22 @@ class Context(Reading):
     def _redrawn(self, fish: "pd.DataFrame", classes: LengthClasses) -> Array:
         import pandas as pd
 
-        loose = fish["sample"].isna().to_numpy()
-        groups, samples = pd.factorize(fish.loc[~loose, "sample"], sort=True)
-        if len(samples) < _FEWEST_SAMPLES:
-            if len(samples) > 1:
-                self.warn(
-                    "few-samples",
-                    f"The lengths come from {len(samples)} samples, too few to resample. Single "
-                    "fish were resampled, so the intervals may be too narrow.",
-                )
-            loose = np.ones(len(fish), bool)
-        drawn = np.zeros((self._draws, len(classes)))
+        groups, samples = pd.factorize(fish["sample"], sort=True)
+        # Fish of no sample are group -1, and so come first.
+        table = classes.tally(fish, groups + 1)
+        if len(samples) >= _FEWEST_SAMPLES:
+            rng = self._generator("samples", samples.tolist())
+            loose, drawn = table[0], sampling.resampled_totals(table[1:], self._draws, rng)
+        else:
+            loose, drawn = table.sum(axis=0), np.zeros((self._draws, len(classes)))
+        if 1 < len(samples) < _FEWEST_SAMPLES:
+            self.warn(
+                "few-samples",
+                f"The lengths come from {len(samples)} samples, too few to resample. Single "
+                "fish were resampled, so the intervals may be too narrow.",
+            )
         if loose.any():
-            single = pd.DataFrame({"count": classes.tally(fish[loose])})
-            filled = single["count"].to_numpy() > 0
-            drawn[:, filled] = self.resample(single[filled])
-        if not loose.all():
-            rng = self._generator("samples", list(samples))
-            picks = sampling.resampled(np.ones(len(samples)), self._draws, rng)
-            drawn += picks @ classes.tally(fish[~loose], groups)
+            drawn[:, loose > 0] += self.resample(pd.DataFrame({"count": loose[loose > 0]}))
         return drawn
 
     def _found(self, name: str) -> Found:

@@ -1,7 +1,7 @@
 """Random numbers that repeat, and the uncertainty of inputs as draws."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import combinations
 from math import factorial
 from typing import Any
@@ -17,6 +17,7 @@ from linefishdb._store import tables
 
 Array = NDArray[np.float64]
 """A NumPy array of floats, for annotations."""
+_PICKS_AT_ONCE = 32_768  # few enough to stay in the processor's cache
 
 
 def generator(seed: int, *purpose: object) -> np.random.Generator:
@@ -58,14 +59,25 @@ def resampled(counts: Array, size: int, rng: np.random.Generator) -> Array:
     if fish > 8 * len(counts):
         return rng.multinomial(fish, counts / total, size) * (total / fish)
     # With few fish to a row, picking them one by one is several times quicker.
-    if np.array_equal(counts, counts.round()):
-        rows = np.repeat(np.arange(len(counts)), counts.astype(int))
-        picks = rows[rng.integers(fish, size=(size, fish))]
-    else:
-        picks = rng.choice(len(counts), size=(size, fish), p=counts / total)
-    picks += np.arange(size)[:, None] * len(counts)
-    tally = np.bincount(picks.ravel(), minlength=size * len(counts))
-    return tally.reshape(size, -1) * (total / fish)
+    drawn = np.empty((size, len(counts)))
+    whole = np.array_equal(counts, counts.round())
+    rows = np.repeat(np.arange(len(counts)), counts.astype(int))
+    for block in _blocks(drawn, fish):
+        shape = len(block), fish
+        if whole:
+            picks = rows[rng.integers(fish, size=shape)]
+        else:
+            picks = rng.choice(len(counts), size=shape, p=counts / total)
+        block[:] = _tallied(picks, len(counts)) * (total / fish)
+    return drawn
+
+
+def resampled_totals(samples: Array, size: int, rng: np.random.Generator) -> Array:
+    """Draw as many rows again, with replacement, and add them up: a row for each draw."""
+    totals, n = np.empty((size, samples.shape[1])), len(samples)
+    for block in _blocks(totals, n):
+        block[:] = _tallied(rng.integers(n, size=(len(block), n)), n) @ samples
+    return totals
 
 
 def from_draws(value: float | None, draws: Any, level: float = 0.95) -> Value:
@@ -124,6 +136,18 @@ def shapley(causes: list[str], worth: Any) -> dict[str, float]:
         / factorial(n)
         for cause in causes
     }
+
+
+def _blocks(draws: Array, picks_a_draw: int) -> Iterator[Array]:
+    step = max(_PICKS_AT_ONCE // picks_a_draw, 1)
+    return (draws[start : start + step] for start in range(0, len(draws), step))
+
+
+def _tallied(picks: NDArray[np.int64], choices: int) -> Array:
+    """How often each row of picks holds each choice."""
+    cells = picks + choices * np.arange(len(picks))[:, None]
+    tally = np.bincount(cells.ravel(), minlength=len(picks) * choices)
+    return tally.reshape(-1, choices).astype(float)
 
 
 def _ranks(values: Array) -> Array:
