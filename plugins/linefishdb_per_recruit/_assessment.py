@@ -11,7 +11,7 @@ from linefishdb_per_recruit._checks import check_cohort, check_inputs
 from linefishdb_per_recruit._cohort import Cohort
 from linefishdb_per_recruit._figures import curve_figures
 from linefishdb_per_recruit._inputs import Draws, PerRecruitSettings, batches
-from linefishdb_per_recruit._reference_points import FINE_STEPS, SPR_POINTS, reference_points
+from linefishdb_per_recruit._reference_points import HIGHEST_F, SPR_POINTS, reference_points
 from linefishdb_per_recruit._status import STATUS_ESTIMATES, chances, spread, warn_of_fixed
 from linefishdb_per_recruit._stock import Fishery, Life
 
@@ -55,9 +55,8 @@ def checked_cohort(context: Context, model: Model) -> Cohort:
 
 
 def outcomes(model: Model, cohort: Cohort, f: Array) -> dict[str, Array]:
-    return {"spr": cohort.spr(f), "sbr": cohort.sbr(f), "ypr": cohort.ypr(f)} | model.own_outcomes(
-        f
-    )
+    shared = {"spr": cohort.spr(f), "sbr": cohort.sbr(f), "ypr": cohort.ypr(f)}
+    return shared | model.own_outcomes(f)
 
 
 def evaluate(model: Model, cohort: Cohort, f: Array) -> dict[str, Array]:
@@ -124,7 +123,8 @@ def _curve_grid(f: float, points: dict[str, float | None]) -> Array:
 
 
 def _warn(context: Context, fishery: Fishery, cohort: Cohort, f_max: float | None) -> None:
-    if f_max and cohort.ypr(FINE_STEPS).max() > cohort.ypr(f_max)[0] * (1 + 1e-6):
+    yields = cohort.ypr(np.geomspace(f_max or HIGHEST_F, HIGHEST_F, _CURVE_POINTS))
+    if yields.max() > yields[0] * (1 + 1e-6):
         context.warn(
             "yield-rises-again",
             f"Yield peaks at f_max = {f_max:.3g}, but rises above that peak at a higher F. "

@@ -31,7 +31,7 @@ def check_inputs(context: Context, life: Life, fishery: Fishery) -> None:
 
 def check_cohort(cohort: Cohort, life: Life, fishery: Fishery) -> None:
     """Refuse what passes as a curve, but leaves a model's age classes without spawners or catch."""
-    if not cohort.sbr(0.0)[0] > 0:
+    if not cohort.unfished[0] > 0:
         raise Refusal(
             f"No fish spawn by tmax {life.tmax:g} with {_stated(life.maturity)} and this m. "
             "Check the three, and the growth curve."

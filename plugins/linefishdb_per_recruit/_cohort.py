@@ -1,10 +1,10 @@
 """One recruit's life, laid out so that any F can be tried on it cheaply.
 
-Arrays are (draws, ages). Where fish follow several paths through life, those come first, as
-(paths, draws, ages). `f` holds an F for each draw; a cohort of one draw takes any number of them.
+Arrays are (draws, terms), with a term for each age. `f` holds an F for each draw; a cohort of one
+draw takes any number of them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -20,6 +20,9 @@ class Cohort:
     `spawners` (g), `landed` (g for each unit of F) and `caught` (fish for each unit of F) are
     those of the unfished cohort. Fishing multiplies them by e^(−F·`exposure`), where exposure is
     the years of full fishing that a fish of that age has lived through.
+
+    Where a change of sex alters how fish are fished, each age of change has terms of its own,
+    which follow those of the unchanged fish and are marked by `changed_at`.
     """
 
     ages: Array
@@ -27,23 +30,28 @@ class Cohort:
     spawners: Array
     landed: Array
     caught: Array
+    changed_at: Any = field(default=np.inf, kw_only=True)
+
+    @cached_property
+    def unfished(self) -> Array:
+        return self.sbr(0.0)
 
     def sbr(self, f: Any) -> Array:
-        return total(self.spawners, self.escape(f))
+        return np.vecdot(self.spawners, self.escape(f))
 
     def spr(self, f: Any) -> Array:
-        return np.minimum(self.sbr(f) / self.sbr(0.0), 1)
+        return np.minimum(self.sbr(f) / self.unfished, 1)
 
     def ypr(self, f: Any) -> Array:
-        return f * total(self.landed, self.available(f))
+        return f * np.vecdot(self.landed, self.available(f))
 
     def catch(self, f: Any) -> Array:
         """Fish landed per recruit, over F, which leaves its ratios defined at F = 0."""
-        return total(self.caught, self.available(f))
+        return np.vecdot(self.caught, self.available(f))
 
     def yield_slope(self, f: Any) -> Array:
         escape = self.escape(f)
-        return total(self.landed, escape) - f * total(self._landed_exposure, escape)
+        return np.vecdot(self.landed, escape) - f * np.vecdot(self._landed_exposure, escape)
 
     def escape(self, f: Any) -> Array:
         exponent = -column(f) * self.exposure
@@ -63,9 +71,3 @@ class Cohort:
 
 def column(f: Any) -> Array:
     return np.asarray(f, dtype=float).reshape(-1, 1)
-
-
-def total(terms: Array, factors: Array) -> Array:
-    """The sum of products over ages and paths, for each draw."""
-    sums = np.vecdot(terms, factors)
-    return sums.sum(axis=0) if sums.ndim > 1 else sums

@@ -1,5 +1,7 @@
 """How spawners recover after a change in the fishery, while recruitment stays steady."""
 
+from typing import Any
+
 import numpy as np
 
 from linefishdb.plugin import Array
@@ -19,11 +21,9 @@ def rebuilding(before: Cohort, f_before: float, after: Cohort, f_after: float) -
     ages = after.ages.ravel()
     years = np.arange(min(np.ceil(np.ptp(ages)) + 1, _LONGEST_WAIT) + 1)
     then = ages - years[:, None]
-    fished = f_before * _exposure(before, then) + f_after * (
-        after.exposure - _exposure(after, then)
-    )
-    spawners = after.spawners * np.exp(-fished)
-    return spawners.reshape(-1, *then.shape).sum(axis=(0, 2)) / after.spawners.sum()
+    old, missed = (_exposure(cohort, then, after.changed_at) for cohort in (before, after))
+    fished = f_before * old + f_after * (after.exposure - missed)
+    return np.vecdot(after.spawners, np.exp(-fished)) / after.unfished
 
 
 def years_to(level: float, path: Array, settled: float) -> int | None:
@@ -34,7 +34,12 @@ def years_to(level: float, path: Array, settled: float) -> int | None:
     return int(short[-1]) + 1 if len(short) else int(round(path[0], 3) < level)
 
 
-def _exposure(cohort: Cohort, ages: Array) -> Array:
-    known = cohort.ages.ravel()
-    paths = cohort.exposure.reshape(-1, len(known))
-    return np.array([np.interp(ages, known, exposure) for exposure in paths])
+def _exposure(cohort: Cohort, ages: Array, changed_at: Any) -> Array:
+    """The exposure at some ages, with a column for the fish of each `changed_at`."""
+    known, found = cohort.ages.ravel(), np.empty_like(ages)
+    for alpha in np.unique(changed_at):
+        own = np.broadcast_to(cohort.changed_at == alpha, known.shape)
+        life = own | (np.isinf(cohort.changed_at) & (known < known[own].min(initial=np.inf)))
+        columns = np.broadcast_to(changed_at == alpha, ages.shape[1])
+        found[:, columns] = np.interp(ages[:, columns], known[life], cohort.exposure[0, life])
+    return found

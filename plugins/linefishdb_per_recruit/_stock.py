@@ -10,8 +10,9 @@ import numpy as np
 
 from linefishdb.plugin import Array, GrowthCurve, LengthWeight, ogive
 
-# Ages, in deltas from the middle, that cut an ogive into smooth stretches.
-_BENDS = np.array([-10.0, -4.0, 0.0, 4.0, 10.0])
+# Ages, in deltas from the middle, that cut an ogive into smooth stretches. They are closer below
+# the middle, where heavy fishing takes its catch.
+_BENDS = np.array([-10, -4, -1, 2.5, 9])
 
 
 @dataclass(frozen=True)

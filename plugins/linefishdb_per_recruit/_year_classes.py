@@ -1,12 +1,13 @@
 """A cohort in annual steps, with Baranov's catch."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from linefishdb.plugin import Array
-from linefishdb_per_recruit._cohort import Cohort, column, total
+from linefishdb_per_recruit._cohort import Cohort, column
 from linefishdb_per_recruit._stock import Life
 
 # A plus group is followed until natural deaths alone leave e^−15 of it.
@@ -16,87 +17,84 @@ _PLUS_GROUP_YEARS = 1000
 
 @dataclass(frozen=True)
 class YearClasses(Cohort):
-    """Within each age class, Z = `m` + F·`killed`."""
+    """Within each age class, Z = `m` + F·`killed`. `plus_age` is that of the plus group, if any."""
 
     m: Array
     killed: Array
-    plus_group: bool
+    plus_age: float | None
 
     def sbr(self, f: Any) -> Array:
         escape = self.escape(f)
-        if self.plus_group:
-            escape[..., -1:] /= -np.expm1(-self.m[..., -1:] - column(f) * self.killed[..., -1:])
-        return total(self.spawners, escape)
+        if self.plus_age is not None:
+            plus = self._plus
+            escape[:, plus] /= -np.expm1(-self.m[:, plus] - column(f) * self.killed[:, plus])
+        return np.vecdot(self.spawners, escape)
 
     def available(self, f: Any) -> Array:
-        z, survivors = self._year(f)
-        return self.escape(f) * (1 - survivors) / z
+        return self.escape(f) * self._year(f)[2]
 
     def yield_slope(self, f: Any) -> Array:
-        z, survivors = self._year(f)
-        mean_alive = (1 - survivors) / z
-        change = self.killed * (survivors - mean_alive) / z - self.exposure * mean_alive
-        return total(self.landed, self.escape(f) * (mean_alive + column(f) * change))
-
-    def joined(self, other: "YearClasses") -> "YearClasses":
-        """These fish and others that live and die alike."""
-        return replace(
-            self,
-            spawners=self.spawners + other.spawners,
-            landed=self.landed + other.landed,
-            caught=self.caught + other.caught,
-        )
+        z, change, mean_alive = self._year(f)
+        escape = self.escape(f)
+        # In place, since the search for reference points spends most of its time here.
+        change -= mean_alive
+        change /= z
+        change *= escape
+        mean_alive *= escape
+        lost = np.vecdot(self._landed_exposure, mean_alive) - np.vecdot(self._landed_killed, change)
+        return np.vecdot(self.landed, mean_alive) - f * lost
 
     def unrolled(self) -> Cohort:
-        if not self.plus_group:
+        if self.plus_age is None:
             return self
-        m = self.m[..., -1:]
-        later = np.arange(1, min(_PLUS_GROUP_DECAY / m.min(), _PLUS_GROUP_YEARS) + 1)
-
-        def extended(terms: Array) -> Array:
-            return np.concatenate([terms, terms[..., -1:] * np.exp(-m * later)], axis=-1)
-
-        exposure = self.exposure[..., -1:] + self.killed[..., -1:] * later
+        years = int(min(_PLUS_GROUP_DECAY / self.m[:, self._plus].min(), _PLUS_GROUP_YEARS))
+        term = np.append(np.arange(len(self.ages)), np.tile(self._plus, years))
+        later: Array = np.append(
+            np.zeros(len(self.ages)), np.arange(1.0, years + 1).repeat(len(self._plus))
+        )
+        alive = np.exp(-self.m[:, term] * later)
         return Cohort(
-            np.append(self.ages, self.ages[-1] + later),
-            np.concatenate([self.exposure, exposure], axis=-1),
-            *map(extended, (self.spawners, self.landed, self.caught)),
+            self.ages[term] + later,
+            self.exposure[:, term] + self.killed[:, term] * later,
+            *(alive * terms[:, term] for terms in (self.spawners, self.landed, self.caught)),
+            changed_at=np.broadcast_to(self.changed_at, self.ages.shape)[term],
         )
 
-    def _year(self, f: Any) -> tuple[Array, Array]:
-        """Z, and the share of each class that goes on to the next. None leave a plus group."""
-        z = self.m + column(f) * self.killed
-        survivors = np.exp(-z)
-        if self.plus_group:
-            survivors[..., -1] = 0
-        return z, survivors
+    def weighed(self, share: Any, spawner_weight: Any, catch_weight: Any) -> "YearClasses":
+        """A share of these fish, with their numbers turned into grams."""
+        caught = self.caught * share
+        spawners = self.spawners * share * spawner_weight
+        return replace(self, spawners=spawners, landed=caught * catch_weight, caught=caught)
+
+    def _year(self, f: Any) -> tuple[Array, Array, Array]:
+        """Z; the share of each class that goes on to the next; and its mean share alive."""
+        z = column(f) * self.killed
+        z += self.m
+        survivors = np.negative(z)
+        np.exp(survivors, out=survivors)
+        if self.plus_age is not None:
+            survivors[:, self._plus] = 0
+        return z, survivors, (1 - survivors) / z
+
+    @cached_property
+    def _plus(self) -> Any:
+        return np.flatnonzero(self.ages == self.plus_age)
+
+    @cached_property
+    def _landed_killed(self) -> Array:
+        return self.landed * self.killed
 
 
 def year_classes(
-    life: Life,
-    kept: Array,
-    killed: Array,
-    *,
-    spawner_weight: Array,
-    catch_weight: Array,
-    plus_group: bool,
-    arrival: bool = False,
-    share: Any = 1.0,
+    life: Life, kept: Array, killed: Array, plus_group: bool, arrival: bool = False
 ) -> YearClasses:
-    """Follow a recruit through the age classes. `share` of its survivors are on each path."""
-    m = np.atleast_2d(life.m * np.ones(len(life.years)))
-    killed = killed * np.ones_like(m)
+    """Follow a recruit through the age classes, in numbers until it is `weighed`."""
+    ages = life.years
+    m, killed = np.broadcast_arrays(np.atleast_2d(life.m * np.ones(len(ages))), killed)
 
     def endured(rate: Array) -> Array:
-        return rate.cumsum(axis=-1) - (rate[..., :1] if arrival else rate)
-
-    def shared(weight: Any) -> Array:
-        if np.ndim(share) <= killed.ndim:
-            return share * weight
-        # Paths that are fished alike can be added up now, and not again for every F.
-        return np.einsum("p...,p...->...", *np.broadcast_arrays(share, weight))
+        return rate.cumsum(axis=1) - (rate[:, :1] if arrival else rate)
 
     alive = np.exp(-endured(m))
-    spawners, landed = alive * shared(spawner_weight), alive * kept * shared(catch_weight)
-    caught = alive * kept * shared(1.0)
-    return YearClasses(life.years, endured(killed), spawners, landed, caught, m, killed, plus_group)
+    caught, plus_age = alive * kept, ages[-1] if plus_group else None
+    return YearClasses(ages, endured(killed), alive, caught, caught, m, killed, plus_age)

@@ -33,13 +33,10 @@ def cohort(life: Life, fishery: Fishery, plus_group: bool, arrival: bool) -> Yea
     ages = life.years
     length, mid_length = life.growth.length(ages), life.growth.length(ages + 0.5)
     weight = life.length_weight.weight(length)
-    return year_classes(
-        life,
-        *fishery.fates(ages, mid_length),
+    return year_classes(life, *fishery.fates(ages, mid_length), plus_group, arrival).weighed(
+        share=1.0,
         spawner_weight=weight * life.maturity.share(ages, length),
         catch_weight=weight if arrival else life.length_weight.weight(mid_length),
-        plus_group=plus_group,
-        arrival=arrival,
     )
 
 

@@ -27,22 +27,24 @@ def cohort(life: Life, fishery: Fishery, widest: float = np.inf) -> Cohort:
     """SBR = ∫ N·W·maturity dt and YPR = ∫ F·selection·N·W dt, by Gauss-Legendre panels."""
     nodes, weights, running = _quadrature()
     starts, widths = _panels(life, fishery, widest)
-    ages = (starts + widths * nodes).reshape(len(starts), -1)
+    panels, widths = starts.shape[1], widths.repeat(_NODES, axis=1)
+    ages = starts.repeat(_NODES, axis=1) + widths * np.tile(nodes, panels)
     length = life.growth.length(ages)
     weight = life.length_weight.weight(length)
     kept, killed = fishery.fates(ages, length)
-    years = (widths * weights).reshape(ages.shape)
-    alive = years * np.exp(-life.m * (ages - life.first_age))
+    alive = widths * np.tile(weights, panels) * np.exp(life.m * (life.first_age - ages))
 
-    fished = killed.reshape(len(killed), -1, _NODES) * widths
-    by_panel = fished @ weights
-    exposure = (by_panel.cumsum(axis=1) - by_panel)[..., None] + fished @ running
+    fished = (killed * widths).reshape(-1, _NODES)
+    by_panel = (fished @ weights).reshape(-1, panels)
+    exposure = (by_panel.cumsum(axis=1) - by_panel).repeat(_NODES, axis=1)
+    exposure += (fished @ running).reshape(exposure.shape)
+    caught = alive * kept
     return Cohort(
         ages,
-        np.maximum(exposure.reshape(killed.shape), 0),
+        np.maximum(exposure, 0),
         spawners=alive * weight * life.maturity.share(ages, length),
-        landed=alive * kept * weight,
-        caught=alive * kept,
+        landed=caught * weight,
+        caught=caught,
     )
 
 
@@ -60,7 +62,7 @@ def _panels(life: Life, fishery: Fishery, widest: float) -> tuple[Array, Array]:
     widths = np.diff(edges)
     # Empty panels are dropped. A failed draw keeps its own, and so stays NaN.
     needed = (widths != 0).any(axis=0)
-    return edges[:, :-1][:, needed, None], widths[:, needed, None]
+    return edges[:, :-1][:, needed], widths[:, needed]
 
 
 @cache

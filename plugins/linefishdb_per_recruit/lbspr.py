@@ -65,8 +65,9 @@ class LbsprSettings(StatusSettings, FitSettings):
         "scales with each group's L∞, fecundity with L³, and M is the same at all lengths.",
         "Without --draws, the intervals take L∞ and M/K as exact and each fish as independent.",
     ],
-    checked_against="The truth behind lengths simulated age by age, and the R package LBSPR 0.1.9 "
-    "on the sample stock sim-migrant.",
+    checked_against="The truth behind lengths simulated age by age, and figures from the R package "
+    "LBSPR 0.1.9 for the sample stock sim-migrant. F/M and lc agree. Its spr is 0.24, against "
+    "0.231 here; leaving out spawners longer than any fish measured would give 0.236.",
     example="--stock sim-migrant --set linf=1000 --set k=0.3 --set m=0.4 --set l50=550 "
     "--set l50_delta=20",
 )

@@ -72,14 +72,14 @@ def read(context: Context, settings: SexChangeSettings, draws: Draws) -> Model:
 
     def implied() -> dict[str, Array]:
         if context.lacks("females_per_male"):
-            return {"f_sex_ratio": np.full_like(sexes["both"].sbr(0.0), np.nan)}
+            return {"f_sex_ratio": np.full_like(sexes["both"].unfished, np.nan)}
         return {"f_sex_ratio": f_at_sex_ratio(sexes, value(context, "females_per_male", draws))}
 
     return Model(
         life,
         fishery,
         both,
-        class_lengths=mean_lengths(life, change),
+        class_lengths=None if draws else mean_lengths(life, change),
         own_outcomes=by_sex,
         own_points=implied,
     )
@@ -140,6 +140,7 @@ def _read_change(context: Context, sex: str, draws: Draws) -> Change:
         *ASSUMPTIONS,
         "Fish change sex on a birthday, at ages that fishing does not shift. Timing is standard.",
         "The maturity ogive is the first sex's. All of the second sex are mature.",
+        "Where fishing goes by length, the fish of each age of change are fished by their own.",
         "The second sex's L∞ and K each default to the first's.",
     ),
     checked_against="A fish-by-fish account of each age of change, for both directions; and "

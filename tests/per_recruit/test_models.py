@@ -221,3 +221,14 @@ def test_annual_and_sex_change_agree_when_no_fish_changes_sex(fishery, stock, pl
     names = ("spr", "sbr", "ypr", "f_max", "f_01", "f_sb40")
     assert [never[name] for name in names] == pytest.approx([annual[name] for name in names])
     assert (never["spr_female"], never["spr_male"]) == pytest.approx((annual["spr"], None))
+
+
+@pytest.mark.parametrize("m", [0.2595, 0.26, 0.2602])
+def test_a_slight_first_peak_of_yield_is_found(fishery, m):
+    rates = np.linspace(0.5, 3, 2501)
+    ages = np.arange(3, 16)[:, None]
+    z, weight = m + rates, (1 - np.exp(-0.25 * (ages + 1))) ** 3
+    yields = (np.exp(-z * (ages - 3)) * rates / z * -np.expm1(-z) * weight).sum(axis=0)
+    falling = rates[:-1][np.diff(yields) < 0]
+    assert falling[-1] < 1.2 * falling[0]
+    assert fishery("annual", tc=3, tm=3, m=m)["f_max"] == pytest.approx(falling[0], abs=0.002)

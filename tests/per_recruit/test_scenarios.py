@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.special import expit
 
 from linefishdb import LinefishError
 
@@ -53,6 +54,29 @@ def test_rebuilding_follows_a_population_projected_step_by_step(fishery, given, 
         path = projected(lambda age: 0.5 * (age >= 1), new, step, 40, oldest)
         assert list(paths.get_group(lever))[:15] == pytest.approx(path[:15], abs=5e-4)
         assert run[f"{lever}_years"] == np.argmax(path >= min(0.4, path[-1] - 0.005))
+
+
+@pytest.mark.parametrize("oldest", [15, 120])
+def test_rebuilding_follows_each_age_of_sex_change_under_a_size_limit(fishery, oldest):
+    given = OVERFISHED | MODELS["sex_change"] | {"plus_group": oldest > 15}
+    run = fishery("scenarios", model="sex_change", **given)
+    ages, spawners, unfished = np.minimum(np.arange(oldest + 1), 15), np.zeros(12), 0
+    shares = np.diff([0, *expit((np.arange(16) - 6) / 1.2), 1])
+    for alpha, share in zip([*range(16), 99], shares, strict=True):
+        length, mid_length = (
+            800 - 800 * np.exp(-0.25 * (t + 0.5) - 0.15 * np.maximum(t - alpha, 0))
+            for t in (ages, ages + 0.5)
+        )
+        weight = share * length**3 * (ages >= min(alpha, 3))
+        fish = np.exp(-0.25 * np.arange(oldest + 1))
+        unfished += fish @ weight
+        fish *= np.exp(-0.5 * np.maximum(np.arange(oldest + 1) - 1, 0))
+        survival = np.exp(-0.25 - 0.5 * (mid_length >= run["size_limit"]))
+        for year in range(12):
+            spawners[year] += fish @ weight
+            fish = np.append(1, (fish * survival)[:-1])
+    path = run.tables["rebuilding"].query("change == 'size_limit'")["spr"]
+    assert list(path)[:12] == pytest.approx(spawners / unfished)
 
 
 @pytest.mark.parametrize("model", MODELS)
