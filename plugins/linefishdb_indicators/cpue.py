@@ -180,7 +180,9 @@ def _trend(yearly: "pd.Series[float]", level: float) -> tuple[Value, float | Non
     years = yearly.index.to_numpy(float)
     marks: list[Mark] = [Points(years, yearly)]
     if len(years) < 3:
-        return Value(None), None, marks
+        # Two years have a slope, but leave nothing to test it with.
+        slope = (np.diff(yearly) / np.diff(years)).item() if len(years) == 2 else None
+        return Value(slope), None, marks
     fit = fit_linear({"middle": 1, "slope": years - years.mean()}, yearly)
     marks.append(Line(years, fit["middle"] + fit["slope"] * (years - years.mean()), label="Trend"))
     # A level series leaves only rounding to test.

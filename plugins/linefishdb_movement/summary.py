@@ -123,7 +123,7 @@ def _totals_by(totals: "pd.DataFrame", name: str) -> "pd.DataFrame":
 def _directions(fish: "pd.DataFrame", settings: SummarySettings) -> "pd.Series[str]":
     if len({settings.up_name, settings.down_name, "stayed"}) < 3:
         raise Refusal("up_name and down_name must differ from each other, and from stayed.")
-    coast = fish["along"].clip(-1, 1).apply(np.sign)
+    coast = fish["along"].apply(np.sign)
     named = coast.map({1: settings.up_name, -1: settings.down_name}).astype("str")
     compass = ((fish["bearing"] + 22.5) // 45 % 8).map(_COMPASS).astype("str")
     return named.fillna(compass).mask(fish["distance"] <= settings.stay_distance, "stayed")

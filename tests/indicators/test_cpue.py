@@ -70,3 +70,8 @@ def test_each_rate_uses_only_the_catches_that_have_its_base(cpue):
 def test_years_of_no_catch_give_no_change_and_no_test(cpue):
     run = cpue({"date": [str(year) for year in range(1990, 2002)], "catch": 0, "effort": 5})
     assert (run["cpue"], run["trend"], run["trend_p"], run["cpue_change"]) == (0, 0, None, None)
+
+
+def test_two_years_give_a_trend_but_no_test(cpue):
+    run = cpue({"date": ["2000", "2004"], "catch": [30, 10], "effort": 10})
+    assert (run["trend"], run["trend_p"]) == (-0.5, None)
