@@ -9,6 +9,7 @@ from linefishdb.plugin import (
     Estimate,
     Figure,
     FitSettings,
+    Refusal,
     Result,
     Value,
     consensus,
@@ -41,7 +42,7 @@ _MANY_REJECTED = 0.2
         "age_rule=majority takes the count that more than half of the readings give. `mean` takes "
         "their mean, halves rounded up, unless they span more than max_spread. `last` takes the "
         "first two if they agree, and else the last.",
-        "Specimens that have a final age and no readings are not listed.",
+        "Specimens with no readings are left out, even if they have a final age.",
     ],
     checked_against="Readings settled by hand under each rule.",
     example="--stock sim-reef --set age_rule=mean --set max_spread=1",
@@ -54,6 +55,7 @@ def settle_ages(context: Context, settings: FitSettings) -> Result:
     for reason, count in rejected.value_counts().items():
         context.leave_out(f"otoliths whose {reason}", count)
     context.leave_out("otoliths with no band count", readings["specimen"].nunique() - len(fish))
+    context.leave_out("specimens with no readings", _unread(context, readings))
     if len(rejected) > _MANY_REJECTED * len(fish):
         context.warn(
             "many-rejected",
@@ -74,6 +76,14 @@ def settle_ages(context: Context, settings: FitSettings) -> Result:
         tables={"fish": table},
         figures=[_figure(readings, fish, context.input("bands_per_year"))],
     )
+
+
+def _unread(context: Context, readings: "pd.DataFrame") -> float:
+    try:
+        specimens = context.specimens(optional=["specimen"])
+    except Refusal:
+        return 0
+    return float(specimens["count"][~specimens["specimen"].isin(readings["specimen"])].sum())
 
 
 def _every_fish(readings: "pd.DataFrame", fish: "pd.DataFrame") -> "pd.DataFrame":

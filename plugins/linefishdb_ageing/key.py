@@ -49,7 +49,7 @@ def two_phase_mean(key: AgeLengthKey, measured: Array, scores: Array) -> tuple[A
 @method(
     "ageing.key",
     summary="The age-length key, mean length at age, and the age composition of the lengths",
-    citation="Fridriksson 1934; Quinn and Deriso 1999, chapter 8",
+    citation="Fridriksson 1934; Quinn and Deriso 1999",
     reads=["ages"],
     settings=KeySettings,
     estimates=[

@@ -13,6 +13,7 @@ Error = Literal["absolute", "relative"]
 Model = Callable[[Array, Any], Array]
 
 ROUGHLY = 1e-7  # a tolerance that is ample for a resample
+_FEW_GROUPS = 50  # up to here, a matrix product is the quickest way to add by group
 _MOST_STEPS = 200
 _STALLED = 1e6  # damping at which a step no longer moves
 
@@ -64,6 +65,8 @@ class Groups:
 
 def sum_by(group: Any, values: Array) -> Array:
     """Add up the columns that share a group. Groups are numbered from 0, with none empty."""
+    if group.max() < _FEW_GROUPS:
+        return values @ np.eye(group.max() + 1)[group]
     order = np.argsort(group, kind="stable")
     if len(group) == group.max() + 1:
         return values[:, order]

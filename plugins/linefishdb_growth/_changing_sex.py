@@ -49,10 +49,8 @@ class Cohorts:
 
     def lengths(self, parameters: Array, t_change: Array, delta: Array) -> Array:
         """Each group's mean length, for each row of the five parameters and of the ogive."""
-        linf, k, _, linf_after, k_after = np.exp(parameters.T * [[1], [1], [0], [1], [1]])[
-            ..., None
-        ]
-        t0, classes = parameters[:, [2]], self.classes
+        columns, classes = parameters.T[..., None], self.classes
+        (linf, k), t0, (linf_after, k_after) = np.exp(columns[:2]), columns[2], np.exp(columns[3:])
         share = ogive(classes, t_change[:, None], delta[:, None])
         # What the fish that have changed have yet to grow, summed over the ages at which they did.
         to_grow = np.diff(share, prepend=0) * (linf_after + linf * np.expm1(-k * (classes - t0)))
@@ -109,7 +107,8 @@ class VariantFit:
 
     def _starts(self, sample: Groups, span: float) -> Array:
         """Curves of several rates through the first sex's smallest and the largest mean length."""
-        sizes, first = sample.sizes[0], np.argmin(self.cohorts.age + 1e9 * self.cohorts.changed)
+        sizes = sample.sizes[0]
+        first = np.argmin(np.where(self.cohorts.changed, np.inf, self.cohorts.age))
         small, large, starts = sizes[first], 1.05 * sizes.max(), []
         for k in np.geomspace(0.3, 12, 5) / span:
             linf = small + (large - small) / -np.expm1(-k * span)

@@ -7,9 +7,7 @@ from typing import Literal
 import numpy as np
 
 from linefishdb.plugin import Array, Context, Figure, LengthClasses, Line, Refusal
-from linefishdb_growth._age_figures import (
-    length_label,
-)
+from linefishdb_growth._age_figures import length_label
 
 Pool = Literal["date", "month", "quarter"]
 _SMALL_SAMPLE = 30

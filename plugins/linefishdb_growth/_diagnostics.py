@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from linefishdb.plugin import Context, Estimate
+from linefishdb.plugin import Array, Context, Estimate
 from linefishdb_growth._by_age import on_scale
 from linefishdb_growth._size_at_age import CurveFit
 
@@ -32,17 +32,22 @@ def runs_test(above: Any) -> float | None:
     return ways / comb(m + n, m)
 
 
-def residual_tests(context: Context, fit: CurveFit) -> dict[str, float | None]:
-    """Fish of one age have no order, so the runs are counted over ages and not over fish."""
+def koenker_test(expected: Array, residuals: Array, count: Array) -> tuple[float, float]:
+    """How the squared residuals correlate with the expected values, and the p of no such trend."""
     from scipy.special import chdtrc
 
+    (of_expected, joint), (_, of_squares) = np.cov(expected, residuals**2, aweights=count, ddof=0)
+    trend = float(joint / np.sqrt(of_expected * of_squares)) if joint else 0.0
+    return trend, float(chdtrc(1, count.sum() * trend**2))
+
+
+def residual_tests(context: Context, fit: CurveFit) -> dict[str, float | None]:
+    """Fish of one age have no order, so the runs are counted over ages and not over fish."""
     if fit.exact:
         return {"runs_p": None, "equal_variance_p": None}
     fish, sample = fit.fish, fit.sample
     runs = runs_test(sample.means[0] > on_scale(fit.size(sample.keys), fish.error))
-    spread = np.cov(fit.size(fish.age), fit.residuals**2, aweights=fish.count, ddof=0)
-    trend = spread[0, 1] / np.sqrt(spread[0, 0] * spread[1, 1]) if spread[1, 1] > 0 else 0.0
-    equal = float(chdtrc(1, fish.n * trend**2))
+    trend, equal = koenker_test(fit.size(fish.age), fit.residuals, fish.count)
     if runs is not None and runs < _SIGNIFICANT:
         context.warn(
             "poor-fit",

@@ -93,7 +93,9 @@ def read_increments(
     fish = context.recaptures()
     measured = fish["length"].notna() & fish["start_length"].notna()
     fish = context.keep(fish, measured, "recaptures without a length at both ends")
-    fish = context.keep(fish, fish["days"].notna(), "recaptures with no time at liberty")
+    timed = fish["days"].notna()
+    untimed = fish["count"][~timed].sum()
+    fish = context.keep(fish, timed, "recaptures with no time at liberty")
     too_soon = f"recaptures after fewer than {settings.min_days:g} days"
     fish = context.keep(fish, fish["days"] >= settings.min_days, too_soon)
     fish = context.keep(fish, fish["days"] <= max_days, f"recaptures after over {max_days:g} days")
@@ -104,10 +106,13 @@ def read_increments(
         fish = context.keep(fish, grew, "recaptures with negative growth")
     if fish["count"].sum() < fewest:
         limit = f"{settings.min_days:g} " + (f"to {max_days:g}" if max_days < np.inf else "or more")
+        cure = "Import more, or allow other times at liberty (min_days)."
+        if untimed:
+            cure += f" {untimed:g} others need both dates to the day, or days_at_liberty."
         raise Refusal(
             f"It needs {fewest} recaptures that were measured at both ends"
             f"{', with a release date,' * dated} and at liberty for {limit} days, and there are "
-            f"{fish['count'].sum():g}. Import more, or allow other times at liberty (min_days)."
+            f"{fish['count'].sum():g}. {cure}"
         )
     columns = fish["start_length"], fish["length"], fish["days"] / DAYS_A_YEAR, fish["start_time"]
     numbers = [column.to_numpy(float) for column in (*columns, fish["count"])]

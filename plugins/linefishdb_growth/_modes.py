@@ -81,7 +81,8 @@ class Search:
         self._warn(context)
         (linf, k), (peaks, heights) = self._box.grid.T, self._maxima
         return Result(
-            {**found, **estimates, name: self.score, "n": self._samples.counts.sum()},
+            {"growth_model": "von_bertalanffy", **found, **estimates}
+            | {name: self.score, "n": self._samples.counts.sum()},
             tables={
                 "maxima": _curves(peaks) | {name: heights},
                 "surface": {"linf": linf, "k": k, name: self._surface.ravel()},

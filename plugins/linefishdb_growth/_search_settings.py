@@ -2,12 +2,7 @@
 
 import numpy as np
 
-from linefishdb.plugin import (
-    Context,
-    FitSettings,
-    Refusal,
-    setting,
-)
+from linefishdb.plugin import Context, FitSettings, Refusal, setting
 from linefishdb_growth._dated_lengths import Pool, Samples
 from linefishdb_growth._surface import Box
 

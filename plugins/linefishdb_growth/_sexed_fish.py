@@ -33,6 +33,7 @@ class SexedFish:
         youngest = float(self.age[self.changed].min())
         self.first_change = youngest if first_change is None else first_change
         classes = self._classes(youngest)
+        # The fish whose lengths are fitted. The ogive takes them all.
         self._grown = ~self.changed | (self.age >= classes.min(initial=np.inf) - 1e-9)
         context.leave_out(
             f"{self.second}s younger than first_change, which count only in the ogive",
@@ -40,7 +41,7 @@ class SexedFish:
         )
         self._check(self._grown)
         pairs, group = np.unique([self.age, self.changed], axis=1, return_inverse=True)
-        self._group = group.ravel()
+        self._group = group.ravel()  # each row's place among the pairs of age and sex
         self._pairs = pairs[0], pairs[1] > 0
         age, changed = pairs[:, np.unique(self._group[self._grown])]
         self.cohorts = Cohorts(age, changed > 0, classes)

@@ -144,7 +144,7 @@ class CurveFit:
         if found.get("linf") == np.inf or ends[2] == -np.inf:
             other = what == "length" and self.model != "schnute"
             return (
-                f"Growth does not slow {ages}, so there is no asymptotic {what} to estimate. "
+                f"Growth does not level off {ages}, so there is no asymptotic {what} to estimate. "
                 "Add older fish." + " Schnute's curve needs no asymptote." * other
             )
         if gompertz:

@@ -1,6 +1,7 @@
 """The von Bertalanffy curve that a fit of `rate` and `k` to tag increments implies."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -42,9 +43,14 @@ def least_squares_growth(fish: Increments) -> Fit:
     )
 
 
+def asymptote(at: Fit | Mapping[str, Any], centre: float) -> Any:
+    """L∞: the length at which the rate of growth has fallen to zero."""
+    return centre + at["rate"] / at["k"]
+
+
 def has_asymptote(fit: Fit, centre: float) -> bool:
     firm = not {"rate", "k"} & {*fit.at_bound, *fit.undetermined}
-    return firm and fit["k"] > 1e-4 and centre + fit["rate"] / fit["k"] > 0
+    return firm and fit["k"] > 1e-4 and asymptote(fit, centre) > 0
 
 
 def age_at_zero_length(length_at_birth: Any, linf: Any, k: Any) -> Any:
@@ -64,19 +70,15 @@ def curve_estimates(
     """L∞, K, t₀ and φ′, with a warning where the fish hardly bear them out."""
     if not has_asymptote(fit, centre):
         raise Refusal(NO_ASYMPTOTE)
-
-    def linf(at: Mapping[str, float]) -> float:
-        return centre + at["rate"] / at["k"]
-
-    k, asymptote = fit.estimate("k", level), fit.derived(linf, level)
-    birth, t0 = birth_length(context, linf(fit.parameters)), Value(None)
+    linf = partial(asymptote, centre=centre)
+    k, birth, t0 = fit.estimate("k", level), birth_length(context, linf(fit)), Value(None)
     if birth is not None:
         t0 = fit.derived(lambda at: age_at_zero_length(birth, linf(at), at["k"]), level)
     lower, upper = _fieller(fit, k, centre)
-    _warn(context, fish, linf(fit.parameters), upper)
+    _warn(context, fish, linf(fit), upper)
     return {
         "growth_model": "von_bertalanffy",
-        "linf": Value(asymptote.value, asymptote.se, lower, upper),
+        "linf": Value(linf(fit), fit.derived(linf).se, lower, upper),
         "k": Value(k.value, k.se, k.lower and max(k.lower, 0.0), k.upper),
         "t0": t0,
         "phi_prime": fit.derived(lambda at: phi_prime(linf(at), at["k"]), level),
@@ -121,7 +123,7 @@ def _fieller(fit: Fit, k: Value, centre: float) -> tuple[float | None, float | N
         return None, None
     root = np.sqrt(max(b * b - a * c, 0))
     lower, upper = centre + (b - root) / a, centre + (b + root) / a
-    found = 0 < lower <= (centre + fit["rate"] / fit["k"]) * (1 + 1e-9)
+    found = 0 < lower <= asymptote(fit, centre) * (1 + 1e-9)
     return float(lower) if found else None, float(upper) if a > 0 else None
 
 

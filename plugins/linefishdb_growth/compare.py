@@ -20,12 +20,7 @@ from linefishdb.plugin import (
     method,
     setting,
 )
-from linefishdb_growth._age_figures import (
-    at_age,
-    length_label,
-    scatter,
-    smooth_ages,
-)
+from linefishdb_growth._age_figures import at_age, length_label, scatter, smooth_ages
 from linefishdb_growth._by_age import Groups, descend
 from linefishdb_growth._diagnostics import warn_of_coverage
 from linefishdb_growth._size_at_age import (
@@ -78,7 +73,7 @@ def squares_sharing(shared: int, fits: list[CurveFit]) -> float:
 @method(
     "growth.compare",
     summary="Test whether growth differs between sexes, areas or periods",
-    citation="Kimura 1980, Fishery Bulletin 77: 765-776",
+    citation="Kimura 1980",
     settings=Compare,
     reads=["specimens", "ages"],
     estimates=[
@@ -137,7 +132,9 @@ def _in_groups(context: Context, settings: Compare) -> "pd.DataFrame":
     if settings.split is not None and by != "period":
         raise Refusal("split divides the fish by year. Add --set by=period, or leave it out.")
     fish = context.specimens("length", "age", "year" if by == "period" else by)
-    fish = fish.assign(group=_periods(fish, settings.split) if by == "period" else fish[by])
+    names = _periods(fish, settings.split) if by == "period" else fish[by]
+    # Filters take "Natal" and "natal" for one area, so groups do too.
+    fish = fish.assign(group=names.groupby(names.str.casefold()).transform("min"))
     for name, group in fish.groupby("group"):
         if reason := AgedFish.of(group, settings.error).too_few_for(3):
             context.warn("small-group", f"The {by} {name} is left out. {reason}")

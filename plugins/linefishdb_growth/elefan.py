@@ -70,13 +70,11 @@ def surface(peaks: Peaks, box: Box) -> tuple[Array, Array]:
 @method(
     "growth.elefan",
     summary="Estimate growth from dated length frequencies, by ELEFAN I",
-    citation="Pauly and David 1981, Meeresforschung 28: 205-211; seasons after Somers 1988, "
-    "Fishbyte 6(1): 8-11",
+    citation="Pauly and David 1981, Meeresforschung 28: 205-211; seasons after Somers 1988",
     settings=Elefan,
     reads=["lengths"],
     estimates=[
-        "linf",
-        "k",
+        *("growth_model", "linf", "k"),
         Estimate("t_anchor", "yr", "Share of the year at which a cohort has zero length"),
         Estimate("season_amplitude", "", "Somers' C: 0 is no seasons, and at 1 growth stops"),
         Estimate("season_peak", "yr", "Share of the year at which growth is fastest"),

@@ -16,6 +16,7 @@ from linefishdb.plugin import (
     method,
     setting,
 )
+from linefishdb_growth._diagnostics import koenker_test
 from linefishdb_growth._increments import (
     TAG_ASSUMPTIONS,
     Increments,
@@ -27,6 +28,7 @@ from linefishdb_growth._tag_curve import (
     CURVE_ESTIMATES,
     K_BOUNDS,
     NO_ASYMPTOTE,
+    asymptote,
     curve_draws,
     curve_estimates,
     has_asymptote,
@@ -99,9 +101,13 @@ def fabens(context: Context, settings: FabensSettings) -> Result:
     fit.warn(context, "Try a simpler form, such as --set variance=constant.")
     spread = {n: fit.estimate(n, settings.level) for n in _SPREAD if n in fit.parameters}
     mean = fish.expected(fit["rate"], fit["k"])
+    if form == "constant":
+        _warn_if_scatter_widens(context, fish, mean)
+    else:
+        _warn_if_held_up(context, fish, start)
     sd = np.broadcast_to(_SD[form](mean, fit.parameters), mean.shape)
     compared = [
-        {"variance": name, "linf": fish.centre + f["rate"] / f["k"], "k": f["k"], "aic": aic(f)}
+        {"variance": name, "linf": asymptote(f, fish.centre), "k": f["k"], "aic": aic(f)}
         for name, f in fits.items()
     ]
     return Result(
@@ -132,6 +138,29 @@ def _fit(fish: Increments, form: str, start: Fit) -> Fit | None:
     # An SD that vanishes for the longest fish can make the likelihood as high as it likes.
     pinned = form != "constant" and fit["rate"] - fit["k"] * reach < 1e-3 * fit["rate"]
     return fit if has_asymptote(fit, fish.centre) and not pinned else None
+
+
+def _warn_if_scatter_widens(context: Context, fish: Increments, mean: Array) -> None:
+    trend, p = koenker_test(mean, fish.growth - mean, fish.count)
+    if trend > 0 and p < 0.05:
+        context.warn(
+            "unequal-variance",
+            f"The residuals widen with the growth expected (p = {p:.2g}), so a constant SD makes "
+            "the intervals too narrow. Try --set variance=best, or growth.francis.",
+        )
+
+
+def _warn_if_held_up(context: Context, fish: Increments, start: Fit) -> None:
+    """An SD that follows μ keeps L∞ above the longest fish, whatever the others say."""
+    if not has_asymptote(start, fish.centre):
+        return
+    if (linf := asymptote(start, fish.centre)) < fish.l1.max():
+        context.warn(
+            "linf-held-up",
+            f"This form of SD needs L∞ above the longest fish released, {fish.l1.max():.0f} mm, "
+            f"and a constant SD gives {linf:.0f} mm. L∞ may be too high and K too low. Compare "
+            "with growth.francis, which has no such limit.",
+        )
 
 
 def _why_not(fish: Increments, start: Fit, form: str) -> str:

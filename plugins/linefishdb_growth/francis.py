@@ -92,7 +92,7 @@ def negative_log_likelihood(fish: Increments, at: Parameters) -> float:
 @method(
     "growth.francis",
     summary="Growth from tags at two lengths, with seasons, errors of measurement and outliers",
-    citation="Francis 1988, New Zealand Journal of Marine and Freshwater Research 22",
+    citation="Francis 1988, N. Z. J. Mar. Freshw. Res. 22: 43-51",
     settings=FrancisSettings,
     optional_inputs=["length_at_birth"],
     reads=["recaptures"],

@@ -15,11 +15,7 @@ from linefishdb.plugin import (
     phi_prime,
     setting,
 )
-from linefishdb_growth._age_figures import (
-    fit_figures,
-    fitted_table,
-    length_label,
-)
+from linefishdb_growth._age_figures import fit_figures, fitted_table, length_label
 from linefishdb_growth._diagnostics import TESTS, residual_tests, warn_of_coverage
 from linefishdb_growth._intervals import Bootstrap, warn_if_loose
 from linefishdb_growth._size_at_age import (
@@ -87,7 +83,8 @@ def length_at_age(context: Context, settings: LengthAtAge) -> Result:
     ends = {"t1": fish.age.min(), "t2": fish.age.max()} if fit.model == "schnute" else {}
     curves = refitted(settings.bootstrap)[0] if settings.bootstrap else None
     return Result(
-        {"growth_model": fit.model, **found, **ends, "aic": fit.aic}
+        {"growth_model": fit.model, **found, **ends}
+        | {"phi_prime": found.get("phi_prime"), "aic": fit.aic}
         | residual_tests(context, fit)
         | {"n": fish.n},
         tables={"fitted": fitted_table(fit), **bootstrap.tables},

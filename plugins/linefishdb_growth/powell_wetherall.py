@@ -56,8 +56,7 @@ def wetherall(cut_offs: Array, excesses: Array, weights: Array) -> dict[str, Arr
 @method(
     "growth.powell_wetherall",
     summary="Estimate L∞ and Z/K from how mean length rises with the cut-off length",
-    citation="Powell 1979, Rapp. P.-v. Réun. Cons. Int. Explor. Mer 175: 167-169; Wetherall 1986, "
-    "Fishbyte 4(1): 12-14",
+    citation="Powell 1979; Wetherall 1986",
     settings=PowellWetherall,
     reads=["lengths"],
     estimates=[

@@ -5,13 +5,7 @@ from typing import Any, get_args
 import numpy as np
 
 from linefishdb.plugin import Context, Estimate, Line, Mark, Refusal, Result, Settings, method
-from linefishdb_growth._age_figures import (
-    at_age,
-    length_label,
-    scatter,
-    smooth_ages,
-    title_of,
-)
+from linefishdb_growth._age_figures import at_age, length_label, scatter, smooth_ages, title_of
 from linefishdb_growth._by_age import Error
 from linefishdb_growth._diagnostics import warn_of_coverage
 from linefishdb_growth._schnute import FIXED_SHAPES
@@ -71,7 +65,7 @@ def select_model(context: Context, settings: SelectModel) -> Result:
             "The fish lie exactly on a curve, so models cannot be weighed. Import each "
             "fish's own length, not a fitted one."
         )
-    scores = {fit.model: aicc(fit.aic or 0, fit.terms + 1, fish.n) for fit in sound}
+    scores = _scores(sound)
     sound.sort(key=lambda fit: scores[fit.model])
     distinct = [fit for fit in sound if fit.model in FIXED_SHAPES or fit is schnute]
     best, least = sound[0], scores[sound[0].model]
@@ -97,6 +91,13 @@ def select_model(context: Context, settings: SelectModel) -> Result:
         tables={"models": rows},
         figures=[at_age("Growth models compared", length_label(context), marks)],
     )
+
+
+def _scores(fits: list[CurveFit]) -> dict[str, float]:
+    """Each model's AICc. Schnute's curve under another name ties with it, whatever the rounding."""
+    scores = {fit.model: aicc(fit.aic or 0, fit.terms + 1, fit.fish.n) for fit in fits}
+    tie = scores.get("schnute", np.inf)
+    return {model: tie if abs(score - tie) < 1e-4 else score for model, score in scores.items()}
 
 
 def _row(

@@ -20,12 +20,8 @@ from linefishdb.plugin import (
     ogive,
     setting,
 )
-from linefishdb_growth._age_figures import (
-    at_age,
-    length_label,
-    scatter,
-)
-from linefishdb_growth._by_age import covariance, sum_by
+from linefishdb_growth._age_figures import at_age, length_label, scatter
+from linefishdb_growth._by_age import covariance
 from linefishdb_growth._changing_sex import VARIANTS, Cohorts, VariantFit
 from linefishdb_growth._intervals import Bootstrap, large_sample, warn_if_loose
 from linefishdb_growth._sexed_fish import SexedFish
@@ -183,10 +179,8 @@ def _figures(context: Context, fish: SexedFish, fitted: dict[str, Array]) -> lis
         label, own = f"{sex.capitalize()}s", fish.of_sex(bool(changed))
         shown = np.where(fitted["age"] <= own.age.max(), fitted[f"length_{sex}"], np.nan)
         marks += [scatter(own, label=label), Line(fitted["age"], shown, label=label)]
-    year = np.unique(np.floor(fish.age * fish.bands_per_year + 1e-9), return_inverse=True)[1]
-    n, changed_fish, ages = sum_by(
-        year, fish.count * np.array([fish.age**0, fish.changed, fish.age])
-    )
+    band = np.unique(np.floor(fish.age * fish.bands_per_year + 1e-9), return_inverse=True)[1]
+    n, changed_fish, ages = (np.bincount(band, fish.count * x) for x in (1, fish.changed, fish.age))
     shares = [
         Points(ages / n, changed_fish / n, size=n, label="Aged fish", muted=True),
         Line(fitted["age"], fitted[f"share_{fish.second}"], label="Ogive"),

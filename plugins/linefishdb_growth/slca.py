@@ -34,8 +34,7 @@ def scorer(samples: Samples) -> Score:
     settings=SearchSettings,
     reads=["lengths"],
     estimates=[
-        "linf",
-        "k",
+        *("growth_model", "linf", "k"),
         Estimate("t0", "yr", "Age at zero length, but for whole years, with ages from 1 January"),
         Estimate("score", "", "Shepherd's score of the best curve"),
         PHI_PRIME,

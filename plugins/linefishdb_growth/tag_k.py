@@ -28,7 +28,9 @@ from linefishdb_growth._tag_curve import age_at_zero_length, birth_length, joint
 
 
 class TagKSettings(RateSettings):
-    solve_for: Literal["k", "linf"] = setting("k", "What to find; the other is an input")
+    solve_for: Literal["k", "linf"] | None = setting(
+        None, "What to find from the other; by default k, unless only k was set or is known"
+    )
     drop_outliers: int = setting(0, "How many of the highest values to leave out", at_least=0)
 
 
@@ -66,7 +68,7 @@ def without_highest(values: Array, count: Array, dropped: int) -> Array:
     example="--stock steenbras --set min_days=548 --set drop_outliers=1",
 )
 def tag_k(context: Context, settings: TagKSettings) -> Result:
-    name = settings.solve_for
+    name = settings.solve_for or _unknown(context)
     other, solve = ("linf", own_k) if name == "k" else ("k", own_linf)
     given = context.input(other)
     fish = read_increments(context, settings, fewest=2)
@@ -96,6 +98,12 @@ def tag_k(context: Context, settings: TagKSettings) -> Result:
         figures=[Figure("Growth of single fish", "Length at release (mm)", axis, marks)],
         draws=draws,
     )
+
+
+def _unknown(context: Context) -> str:
+    only_k_set = context.origin("k") == "set" and context.origin("linf") != "set"
+    only_k_known = context.lacks("linf") and not context.lacks("k")
+    return "linf" if only_k_set or only_k_known else "k"
 
 
 def _counts(context: Context, fish: Increments, own: Array, dropped: int) -> Array:

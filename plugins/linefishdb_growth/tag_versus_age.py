@@ -15,7 +15,7 @@ from linefishdb.plugin import (
     setting,
 )
 from linefishdb_growth._increments import TAG_ASSUMPTIONS, Increments, RateSettings, read_increments
-from linefishdb_growth._tag_curve import has_asymptote, least_squares_growth
+from linefishdb_growth._tag_curve import asymptote, has_asymptote, least_squares_growth
 
 
 class ComparisonSettings(RateSettings):
@@ -67,14 +67,7 @@ def tag_versus_age(context: Context, settings: ComparisonSettings) -> Result:
         fit_linear({"mean": 1}, rate - predicted - b, counts=fish.count) for b in (0, bias)
     )
     difference, p = test.estimate("mean", settings.level), test.p_value("mean")
-    if p is not None and (p < 1 - settings.level) != (
-        (fair.p_value("mean") or 0) < 1 - settings.level
-    ):
-        context.warn(
-            "curvature",
-            "The test's verdict turns on curvature_bias: a mean rate over a long time at liberty "
-            f"is above the rate at its middle. Allowing for that, p is {fair.p_value('mean'):.2g}.",
-        )
+    _warn_of_curvature(context, p, fair.p_value("mean"), 1 - settings.level)
     rates = {"tag_rate": rate, "age_rate": predicted}
     means = {n: np.average(v, weights=fish.count) for n, v in rates.items()}
     ends = np.array([length.min(), length.max()])
@@ -96,6 +89,17 @@ def tag_versus_age(context: Context, settings: ComparisonSettings) -> Result:
     )
 
 
+def _warn_of_curvature(
+    context: Context, p: float | None, fair_p: float | None, significant: float
+) -> None:
+    if p is not None and fair_p is not None and (p < significant) != (fair_p < significant):
+        context.warn(
+            "curvature",
+            "The test's verdict turns on curvature_bias: a mean rate over a long time at liberty "
+            f"is above the rate at its middle. Allowing for that, p is {fair_p:.2g}.",
+        )
+
+
 def _fabens_linf(fish: Increments) -> float | None:
     fit = least_squares_growth(fish)
-    return fish.centre + fit["rate"] / fit["k"] if has_asymptote(fit, fish.centre) else None
+    return asymptote(fit, fish.centre) if has_asymptote(fit, fish.centre) else None

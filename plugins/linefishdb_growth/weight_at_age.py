@@ -3,10 +3,7 @@
 from functools import cache
 
 from linefishdb.plugin import Array, Context, Estimate, Refusal, Result, method, setting
-from linefishdb_growth._age_figures import (
-    fit_figures,
-    fitted_table,
-)
+from linefishdb_growth._age_figures import fit_figures, fitted_table
 from linefishdb_growth._diagnostics import TESTS, residual_tests, warn_of_coverage
 from linefishdb_growth._intervals import Bootstrap, warn_if_loose
 from linefishdb_growth._size_at_age import ASSUMPTIONS, AgedFish, BootstrapSettings, CurveFit

@@ -72,6 +72,13 @@ def test_each_rule_settles_readings_as_by_hand(kob, read, rule, bands):
     assert run["mean_age"] == pytest.approx(np.mean(kept))
 
 
+def test_consensus_counts_the_specimens_that_were_not_read(kob, read):
+    specimens = {"specimen": ["K0", "A", None], "age": [9, 4, 5], "count": [1, 1, 3]}
+    run = kob(specimens=specimens, readings=read([2, 2]))("consensus")
+    assert (run["n"], run["mean_age"]) == (1, 2)
+    assert run.left_out == {"specimens with no readings": 4}
+
+
 def test_consensus_says_why_a_fish_has_no_age(kob, read):
     unreadable = {"specimen": "X", "reading": 1, "edge": "opaque"}
     run = kob(readings=[*read([4, 5]), unreadable])("consensus")

@@ -95,6 +95,35 @@ def test_fabens_picks_a_form_whose_sd_grows_and_agrees_with_a_plain_search(run):
         assert found[form] == pytest.approx(best.fun, abs=0.01)
 
 
+def test_a_saturating_sd_is_recovered(run):
+    fish = simulated(600, nu=0)
+    fish["l2"] += np.random.default_rng(2).normal(0, 25 * (1 - np.exp(-0.02 * (fish.l2 - fish.l1))))
+    result = run("fabens", fish, variance="best")
+    assert result["variance"] == "saturating"
+    assert (result["nu"], result["tau"]) == pytest.approx((0.02, 25), rel=0.25)
+
+
+@pytest.mark.parametrize(("nu", "error", "widens"), [(0.2, 5, True), (0, 15, False)])
+def test_a_constant_sd_warns_where_the_scatter_widens(run, nu, error, widens):
+    assert ("unequal-variance" in codes(run("fabens", simulated(nu=nu, error=error)))) == widens
+
+
+def test_fabens_warns_where_one_long_fish_holds_linf_up(run):
+    fish = simulated()
+    fish.loc[0, ["l1", "l2", "days"]] = 1150, 1160, 400
+    held = run("fabens", fish, variance="power")
+    assert held["linf"] > 1150
+    assert "linf-held-up" in codes(held)
+    assert run("fabens", None)["linf"] == pytest.approx(1000, rel=0.06)
+
+
+def test_tags_dated_to_the_month_are_refused_with_the_cure(memory, load):
+    tags = tags_of(simulated(10)).drop(columns="days_at_liberty")
+    tags["date"] = np.where(tags["event"] == "release", "2001-03", "2003-05")
+    with pytest.raises(RunFailed, match="10 others need both dates to the day"):
+        load(memory, stocks=STOCK, tags=tags).run("growth.fabens", stock="kob")
+
+
 def test_a_proportional_sd_is_refused_for_fish_that_had_no_time_to_grow(run):
     fish = simulated(40)
     fish.loc[0, ["days", "l2"]] = 0, fish.l1[0]
@@ -146,6 +175,16 @@ def test_tag_k_is_exact_without_noise_and_counts_fish_beyond_linf(run):
     result = run("tag_k", fish, linf=1000)
     assert result["k"] == pytest.approx(0.3, rel=1e-3)
     assert result.left_out["recaptures at or above L∞"] == 1
+
+
+@pytest.mark.parametrize("stored", [[], [("linf", 700, "mm", "FL")]])
+def test_tag_k_finds_linf_where_k_is_what_was_given(run, memory, load, stored):
+    load(memory, stocks=STOCK, tags=tags_of(simulated(40, nu=0)))
+    if stored:
+        columns = ["name", "value", "unit", "length_type"]
+        load(memory, parameters=pd.DataFrame(stored, columns=columns).assign(stock="kob"))
+    result = run("tag_k", None, k=0.3)
+    assert (result["linf"], result["k"]) == pytest.approx((1000, 0.3), rel=1e-3)
 
 
 def test_tag_versus_age_is_a_paired_t_test_on_smiths_equations(run):

@@ -84,6 +84,7 @@ def test_the_sample_stocks_match_r_nls(memory, load, stock, model, nls):
     run = load(memory, stock).run("growth.length_at_age", stock=stock, set=settings)
     assert {name: run[name] for name in nls} == pytest.approx(nls, rel=1e-4)
     assert run["growth_model"] == model
+    assert (run["phi_prime"] is None) == (model != "von_bertalanffy")
 
 
 @pytest.mark.parametrize("error", ["absolute", "relative"])
@@ -235,6 +236,19 @@ def test_select_model_finds_the_simulated_model(grow, model):
     aic = 600 * (np.log(2 * np.pi * variance) + 1) + 2 * p
     assert run["aicc"] == pytest.approx(aic + 2 * p * (p + 1) / (599 - p), abs=1e-3)
     assert (models.loc["logistic", "p"] > 0.05) == (model == "logistic")
+
+
+def test_select_model_names_schnute_where_its_other_forms_tie_with_it(memory, load):
+    run = load(memory, "slinger-mozambique").run("growth.select_model", stock="slinger-mozambique")
+    assert run["growth_model"] == "schnute"
+    assert list(run.tables["models"]["delta_aicc"][:3]) == [0, 0, 0]
+
+
+def test_compare_takes_an_area_in_any_case_for_one(grow):
+    areas = enumerate(["Natal", "natal", "Cape"])
+    run = grow(pd.concat(simulated(seed=i, area=area) for i, area in areas), "compare", by="area")
+    assert set(run.tables["curves"]["group"]) == {"Cape", "Natal"}
+    assert (run["df"], run["n"]) == (3, 900)
 
 
 def test_compare_matches_scipy_and_finds_the_parameter_that_differs(grow):

@@ -144,7 +144,7 @@ def test_without_refining_the_best_is_the_top_of_the_surface(grow, method, name)
 @pytest.mark.parametrize("method", ["slca", "elefan"])
 def test_a_fixed_linf_makes_a_scan_of_k(grow, method):
     run = grow(method, cohorts(), linf=600, k_min=0.3, bootstrap=0)
-    assert run["linf"] == 600
+    assert (run["linf"], run["growth_model"]) == (600, "von_bertalanffy")
     assert run["k"] == pytest.approx(0.5, rel=0.05)
     assert len(run.tables["surface"]) == 40
 
