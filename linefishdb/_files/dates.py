@@ -1,10 +1,10 @@
 """Dates as people write them, read without guessing."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from datetime import date, datetime, timedelta
 
-from linefishdb._dates import is_date, is_day
+from linefishdb._dates import is_date
 from linefishdb._errors import LinefishError
 from linefishdb._files.cells import Cell, Fault, as_text
 
@@ -29,11 +29,10 @@ _TIME = re.compile(
     r"(?:T|,? +)\d{1,2}[:h]\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.?m\.?)? ?(?:z|utc|[+-]\d\d:?\d*)?$",
     re.IGNORECASE,
 )
-_WEEKDAY = re.compile(r"^(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b[., ]*", re.I)
+WEEKDAY = re.compile(r"^(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b[., ]*", re.I)
 _SHAPE = re.compile(r"[^\W_]+(?:(?:[-/.] ?|,? )[^\W_]+){0,2}\.?")
-_DAY_AND_MONTH = re.compile(r"(\d\d?)[-/., ]+(\d\d?)[-/., ]+\d{4}", re.ASCII)
 _NOT_A_DATE = "is not a date. Write it like 1998-02-13, 1998-02 or 1998, or give --date-format"
-_EXCEL_EPOCH = date(1899, 12, 30)
+EXCEL_EPOCH = date(1899, 12, 30)
 
 
 def date_form(given: str | None) -> str | None:
@@ -68,39 +67,16 @@ def read_date(cell: Cell, form: str | None, column_order: Callable[[], str | Non
         parts = [by_letter[letter] for letter in "ymd"]
     else:
         parts = _year_first(parts, form)
-    return join_date(_full_year(parts[0], form), *parts[1:])
+    return join_date(full_year(parts[0], form), *parts[1:])
 
 
 def join_date(year: str, *rest: str) -> str:
     """A date from its year and, where they are known, its month and day."""
-    numbers = [str(_month(part) or part) for part in rest[:1]] + list(rest[1:])
+    numbers = [str(month_number(part) or part) for part in rest[:1]] + list(rest[1:])
     text = "-".join([year, *(number.zfill(2) for number in numbers)])
     if not is_date(text):
         raise Fault("is not a date in the calendar")
     return text
-
-
-def orders_shown(cells: Iterable[Cell]) -> dict[str, str]:
-    """The orders of day and month that these cells prove, each with an example."""
-    shown: dict[str, str] = {}
-    for text in map(as_text, cells):
-        if found := _DAY_AND_MONTH.match(_WEEKDAY.sub("", text)):
-            first, second = map(int, found.groups())
-            if min(first, second) <= 12 < max(first, second) <= 31:
-                shown.setdefault("dmy" if first > 12 else "mdy", text)
-    return shown
-
-
-def half_converted(cells: Iterable[Cell]) -> bool:
-    """Whether just the dates that could be read both ways are in the form 2020-03-04.
-
-    A spreadsheet that expects the other order does that, and swaps their days and months.
-    """
-    texts = [as_text(cell) for cell in cells]
-    converted = [text for text in texts if is_day(text) and is_date(text)]
-    left = [text for text in texts if _DAY_AND_MONTH.match(text)]
-    swappable = len(converted) > 1 and all(text[8:] <= "12" for text in converted)
-    return swappable and all(orders_shown([text]) for text in left)
 
 
 def looks_like_date(text: str) -> bool:
@@ -110,7 +86,7 @@ def looks_like_date(text: str) -> bool:
     except Fault:
         return False
     numbers = [part for part in parts if part.isdigit()]
-    if not all(part.isdigit() or _month(part) for part in parts) or not numbers:
+    if not all(part.isdigit() or month_number(part) for part in parts) or not numbers:
         return False
     years = [number for number in numbers if re.fullmatch(r"(18|19|20)\d\d", number)]
     return len(years) == 1 or len(parts) == 3 or len(numbers) < len(parts)
@@ -119,17 +95,17 @@ def looks_like_date(text: str) -> bool:
 def _in_form(text: str, form: str) -> str | None:
     try:
         if form == "excel" and not is_date(text):
-            return join_date(*str(_EXCEL_EPOCH + timedelta(int(float(text)))).split("-"))
+            return join_date(*str(EXCEL_EPOCH + timedelta(int(float(text)))).split("-"))
         when = datetime.strptime(text, form)
     except (ValueError, OverflowError, re.error):
         return None
-    year = _full_year(f"{when:%y}", form) if "%y" in form else str(when.year)
+    year = full_year(f"{when:%y}", form) if "%y" in form else str(when.year)
     known = 2 if re.search("%[dj]", form) else 1 if re.search("%[mbB]", form) else 0
     return join_date(year, *[str(when.month), str(when.day)][:known])
 
 
 def _parts(text: str) -> list[str]:
-    text = _TIME.sub("", _WEEKDAY.sub("", text))
+    text = _TIME.sub("", WEEKDAY.sub("", text))
     text = re.sub(r"(?<=\d)(st|nd|rd|th)\b|(?<=^\d{4})\.0$", "", text)
     if packed := re.fullmatch(r"((?:18|19|20)\d\d)([01]\d)(\d\d)|(\d\d?)([A-Za-z]{3})(\d+)", text):
         return [part for part in packed.groups() if part]
@@ -142,16 +118,16 @@ def _parts(text: str) -> list[str]:
 
 
 def _year_first(parts: list[str], form: str | None) -> list[str]:
-    if not all(part.isdigit() or _month(part) for part in parts):
+    if not all(part.isdigit() or month_number(part) for part in parts):
         raise Fault(_NOT_A_DATE)
     if parts[0].isdigit() and (len(parts[0]) == 4 or (form == "ymd" and len(parts[-1]) < 4)):
         return parts
-    if len(parts) == 3 and _month(parts[0]):
+    if len(parts) == 3 and month_number(parts[0]):
         return [parts[2], parts[0], parts[1]]
     return parts[::-1]
 
 
-def _full_year(year: str, form: str | None) -> str:
+def full_year(year: str, form: str | None) -> str:
     if len(year) != 2 or not year.isdecimal():
         return year
     if form is None:
@@ -163,7 +139,7 @@ def _full_year(year: str, form: str | None) -> str:
     return str(now - (now - int(year)) % 100)
 
 
-def _month(word: str) -> int | None:
+def month_number(word: str) -> int | None:
     fitting = [
         number
         for number, names in enumerate(_MONTH_NAMES, 1)

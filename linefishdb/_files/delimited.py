@@ -12,15 +12,21 @@ import numpy as np
 
 from linefishdb._errors import LinefishError
 from linefishdb._files.cells import MOST_CHARACTERS, tidy
-from linefishdb._files.columns import Column
 from linefishdb._files.encoding import find_encoding
-from linefishdb._files.sheet import TITLE_ROWS, Chunk, Judge, Sheet, chunk_of, find_header
+from linefishdb._files.sheet import (
+    TITLE_ROWS,
+    Chunk,
+    Judge,
+    Sheet,
+    chunk_of,
+    complete_header,
+    find_header,
+)
+from linefishdb._files.splitting import split_block
 from linefishdb._text import from_spreadsheet
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _BLOCK = 1 << 22
-# Below this many characters, loading pandas takes longer than it saves.
-_WORTH_PANDAS = 1 << 20
 _LONGEST_LINE = 1 << 20
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 
@@ -59,7 +65,9 @@ def _try_separator(
         raise _unreadable(start + 1, error) from None
     end = start + reader.line_num
     fitting = sum(len(row) == len(header) for row in rows[end:])
-    return (judge(header), len(header) > 1, fitting), separator, header, end
+    rank = judge(header), len(header) > 1, fitting
+    end, header = complete_header(rows, start, end, [name.strip() for name in header])
+    return rank, separator, header, end
 
 
 @dataclass(frozen=True)
@@ -81,8 +89,9 @@ class _Body:
                     block = block.rstrip("\x1a")  # the end mark of DOS
                     lines = block.count("\n") + (not block.endswith("\n"))
                     done = raw.tell() / size
-                    if columns := self._regular(block, lines):
-                        yield Chunk(np.arange(line, line + lines), columns, done)
+                    if columns := split_block(block, self.separator, lines, self.width):
+                        cleaned = [column.map(_clean) for column in columns]
+                        yield Chunk(np.arange(line, line + lines), cleaned, done)
                     elif block:
                         chunk, lines = self._irregular(block, lines, file, line)
                         yield replace(chunk, done=done)
@@ -92,34 +101,6 @@ class _Body:
                     f"It is not {self.encoding} throughout. Name its encoding with --encoding, "
                     "or save it as CSV UTF-8."
                 ) from None
-
-    def _regular(self, block: str, lines: int) -> list[Column] | None:
-        """The block's columns by pandas' quick parser, if each line is one whole row."""
-        if len(block) < _WORTH_PANDAS or "\0" in block:
-            return None
-        import pandas as pd
-
-        try:
-            frame = pd.read_csv(
-                io.BytesIO(block.encode()),
-                sep=self.separator,
-                header=None,
-                dtype=object,  # as a category, the tag 007 would become the number 7
-                na_filter=False,
-                skip_blank_lines=False,
-                skipinitialspace=True,
-                low_memory=False,
-            )
-        except (pd.errors.ParserError, pd.errors.EmptyDataError):
-            return None
-        factors = (pd.factorize(cells.to_numpy()) for _, cells in frame.items())
-        columns = [Column(codes, texts.tolist()) for codes, texts in factors]
-        between = block.count(self.separator)
-        if '"' in block:
-            between -= sum(text.count(self.separator) * n for c in columns for text, n in c.tally())
-        if frame.shape != (lines, self.width) or between != lines * (self.width - 1):
-            return None
-        return [column.map(_clean) for column in columns]
 
     def _irregular(
         self, block: str, lines: int, rest: io.TextIOWrapper, first: int

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from linefishdb._files.cells import Cell, Fault
 
@@ -44,6 +44,20 @@ def marks_shown(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks that these cells prove."""
     readings = (_readings(cell) for cell in cells if isinstance(cell, str))
     return {mark for found in readings if len(found) == 1 for mark in found}
+
+
+def mark_by_size(texts: Sequence[str], *, small: bool) -> str | None:
+    """The decimal mark, where every marked number is like 1,250.
+
+    That is 1.25 if the values must be `small`, and 1250 beside a number such as 980.
+    """
+    marks = {mark for text in texts if is_number(text) for mark in ".," if mark in text}
+    if len(marks) != 1:
+        return None
+    if small:
+        return marks.pop()
+    hundreds = any(re.fullmatch(r"[1-9]\d\d", text) for text in texts)
+    return ({".", ","} - marks).pop() if hundreds else None
 
 
 def _readings(text: str) -> dict[str, float]:

@@ -10,6 +10,7 @@ import numpy as np
 from linefishdb._errors import LinefishError
 from linefishdb._files.cells import Cell, as_cell, as_text
 from linefishdb._files.columns import Column, Positions
+from linefishdb._files.header_rows import whole_header
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,6 +65,18 @@ def find_header(rows: Sequence[Sequence[object]], judge: Judge) -> tuple[int, li
     ranks = [(judge(row), min(2, sum(map(bool, row)))) for row in texts]
     best = ranks.index(max(ranks))
     return best, texts[best]
+
+
+def complete_header(
+    rows: Sequence[Sequence[object]], start: int, end: int, header: Sequence[str]
+) -> tuple[int, list[str]]:
+    """The header in `rows[start:end]` with any second row of it, and the line that it ends on."""
+    above, below = (
+        [as_text(as_cell(cell)) for cell in rows[n]] if 0 <= n < len(rows) else []
+        for n in (start - 1, end)
+    )
+    names, takes_next = whole_header(above, header, below)
+    return end + takes_next, names
 
 
 def chunk_of(

@@ -8,7 +8,14 @@ from xml.parsers.expat import ExpatError
 from python_calamine import CalamineError, CalamineWorkbook
 
 from linefishdb._errors import LinefishError
-from linefishdb._files.sheet import TITLE_ROWS, Judge, Sheet, find_header, sheet_of_rows
+from linefishdb._files.sheet import (
+    TITLE_ROWS,
+    Judge,
+    Sheet,
+    complete_header,
+    find_header,
+    sheet_of_rows,
+)
 from linefishdb._files.workbook_limits import inspect_workbook
 from linefishdb._text import listed, suggest
 
@@ -26,7 +33,7 @@ _DAMAGED = (
 def open_workbook(path: Path, judge: Judge, wanted: str | None, usual: str) -> Sheet:
     """The sheet that is wanted, or else the one named `usual`, or else the only table."""
     try:
-        errors = inspect_workbook(path) if zipfile.is_zipfile(path) else []
+        errors = inspect_workbook(path)
         # Opened from its contents, since the name's ending is often wrong.
         with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
             name = _choose(book, judge, wanted, usual)
@@ -40,7 +47,8 @@ def open_workbook(path: Path, judge: Judge, wanted: str | None, usual: str) -> S
             "and save it again as xlsx or CSV."
         ) from None
     start, header = find_header(rows[:TITLE_ROWS], judge)
-    sheet = sheet_of_rows(header, rows[start + 1 :], start + 2)
+    end, header = complete_header(rows, start, start + 1, header)
+    sheet = sheet_of_rows(header, rows[end:], end + 1)
     sheet.name = name
     sheet.notes.append(f"sheet {name}, header on line {start + 1}")
     if errors:

@@ -1,4 +1,4 @@
-"""A look inside a zipped workbook, before it is loaded."""
+"""A look inside a workbook, before it is loaded."""
 
 import re
 import zipfile
@@ -17,13 +17,13 @@ _ERROR = re.compile(rb"""<c r="([A-Z]+[0-9]+)"[^>]* t="e"[^>]*>(?!(?:<f[^<]*</f>
 
 def inspect_workbook(path: Path) -> list[str]:
     """Refuse a workbook that is beyond the limits, and give the cells that hold errors."""
+    if not zipfile.is_zipfile(path):
+        # An xls file is not packed, and its format allows no more than 17 million cells a sheet.
+        _require_small(path.stat().st_size)
+        return []
     errors = []
     with zipfile.ZipFile(path) as archive:
-        if (size := sum(part.file_size for part in archive.infolist())) > _MOST_BYTES:
-            raise LinefishError(
-                f"It unpacks to {size / 1e6:,.0f} MB, and the limit for a workbook is "
-                f"{_MOST_BYTES / 1e6:,.0f} MB. Save the sheet as CSV, which has no limit."
-            )
+        _require_small(sum(part.file_size for part in archive.infolist()))
         for name in archive.namelist():
             with archive.open(name) as part:
                 if re.search(r"worksheets/.*xml$", name):
@@ -66,6 +66,14 @@ def _inspect_ods(part: IO[bytes]) -> None:
     parser = expat.ParserCreate()
     parser.StartElementHandler = opened
     parser.ParseFile(part)
+
+
+def _require_small(size: int) -> None:
+    if size > _MOST_BYTES:
+        raise LinefishError(
+            f"It unpacks to {size / 1e6:,.0f} MB, and the limit for a workbook is "
+            f"{_MOST_BYTES / 1e6:,.0f} MB. Save the sheet as CSV, which has no limit."
+        )
 
 
 def _require_compact(rows: int, columns: int) -> None:

@@ -83,12 +83,14 @@ def test_a_garbled_or_unclear_number_is_refused(text):
         ("id;weight g;age\nA;1.234;2,5", {}, 1234),
         ("id;weight g\nA;1.234", {"decimal": "comma"}, 1234),
         ("id,weight g\nA,1.234", {}, 1.234),
+        ('id,weight g\nA,"1,234"\nB,980', {}, 1234),
+        ("id;weight kg\nA;1,250\nB;2,750", {}, 1250),
     ],
 )
 def test_other_cells_settle_a_decimal_mark(desk, text, options, expected):
     assert desk.read("specimens", text, "weight_g", **options)[0] == expected
 
 
-@pytest.mark.parametrize("text", ["id;weight g\nA;1.234", 'id,weight g\nA,"1,234"\nB,980'])
+@pytest.mark.parametrize("text", ["id;weight g\nA;1.234", 'id,weight g\nA,"1,234"\nB,2'])
 def test_a_decimal_mark_that_nothing_settles_is_asked_for(desk, text):
     assert "--decimal" in desk.refusal("specimens", text)

@@ -106,7 +106,7 @@ def test_a_mapped_column_keeps_what_its_header_says(desk):
     mapped = {"comprimento (cm)": "length", "Site": "extra"}
     found = desk.read("lengths", text, "length_mm area", map=mapped, length_type="TL")
     assert found == [(410, None)]
-    assert "cm as mm" in desk.refusal("lengths", text, map={"Comprimento (cm)": "length_mm"})
+    assert "cm as mm" in desk.refusal("lengths", text, map={"Comprimento (cm)": "fl_mm"})
     assert "Did you mean Site" in desk.refusal("lengths", text, map={"Sit": "area"})
     assert "Did you mean area" in desk.refusal("lengths", text, map={"Site": "aera"})
 

@@ -29,9 +29,14 @@ def test_each_way_of_labelling_classes_gives_the_same_counts(desk, text, options
 
 
 def test_plain_labels_are_lower_edges_only_if_they_are_multiples_of_the_width(desk):
-    assert "--classes" in desk.refusal("lengths", matrix("TL cm", 31, 33, 37))
+    assert "--classes" in desk.refusal("lengths", matrix("TL cm", 31, 36, 41))
     assert desk.read("lengths", matrix("TL cm", 30, 32, 36), CLASSES) == COUNTS
     assert "read as lower edges" in desk.warned
+
+
+def test_plain_labels_halfway_between_multiples_are_midpoints(desk):
+    assert desk.read("lengths", matrix("TL cm", 31, 33, 37), CLASSES) == COUNTS
+    assert "read as midpoints" in desk.warned
 
 
 def test_each_stock_has_its_own_class_width(desk):

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from linefishdb._files import delimited
 
+LONG_CELLS = ("12345678", "123456789", "12345678é", "x" * 64, "x" * 65)
 TABLE = "area,TL (cm),n\nBaía de Maputo,41.5,3\nZávora,52,1\n"
 FIELDS = "area length_mm count"
 RECORDS = [("Baía de Maputo", 415, 3), ("Závora", 520, 1)]
@@ -83,7 +84,9 @@ def cells_of(path):
 @given(
     st.lists(
         st.lists(
-            st.sampled_from(["", "007", "1.50", "True", "NA", 'a"b', "a,b", "a\nb", " é"]),
+            st.sampled_from(
+                ["", "007", "1.50", "True", "NA", 'a"b', "a,b", "a\nb", " é", *LONG_CELLS]
+            ),
             max_size=3,
         )
         | st.just(["007", "1.50", "True"]),
@@ -99,7 +102,8 @@ def test_the_quick_parser_and_small_blocks_change_nothing(tmp_path_factory, rows
     whole = cells_of(path)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(delimited, "_BLOCK", 20)
-        patch.setattr(delimited, "_WORTH_PANDAS", 0)
+        assert cells_of(path) == whole
+        patch.setattr(delimited, "split_block", lambda *_: None)
         assert cells_of(path) == whole
     assert len(whole) == len(rows)
 

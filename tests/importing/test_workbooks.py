@@ -93,6 +93,16 @@ def test_a_workbook_that_unpacks_beyond_the_limit_is_refused(desk, tmp_path, mon
     assert "unpacks to 3 MB" in desk.refusal("specimens", path)
 
 
+def test_an_xls_file_has_the_same_limit_of_size(desk, tmp_path, monkeypatch):
+    monkeypatch.setattr(workbook_limits, "_MOST_BYTES", 1000)
+    assert "limit for a workbook" in desk.refusal("specimens", xls(tmp_path / "b.xls", ROWS))
+
+
+def test_a_workbook_may_give_its_units_in_a_second_row(desk, tmp_path):
+    path = xlsx(tmp_path / "b.xlsx", fish=[["Fish", "TL"], [None, "cm"], ["A", 41.5]])
+    assert desk.read("specimens", path, "length_mm line") == [(415, 3)]
+
+
 def test_repeated_cells_count_towards_the_limit_of_an_ods_file(desk, tmp_path):
     filler = (
         b'<table:table-row table:number-rows-repeated="1000000"><table:table-cell '

@@ -62,8 +62,10 @@ def text(cell: Cell) -> str | None:
     return None if is_missing(cell) else as_text(cell)
 
 
-def date_of_parts(year: Cell, month: Cell, day: Cell) -> str | None:
+def date_of_parts(conventions: Conventions, year: Cell, month: Cell, day: Cell) -> str | None:
     texts = [as_text(cell).removesuffix(".0") for cell in (year, month, day)]
+    if texts[0] != "00" or texts[1].strip("0"):
+        texts[0] = conventions.year(texts[0])
     parts = ["" if is_missing(part) or not part.strip("0") else part for part in texts]
     while parts and not parts[-1]:
         parts.pop()

@@ -32,7 +32,22 @@ _LABELS = {
 }
 _TYPES = r"\b(?:[tfsm]l|(?:total|fork|standard|maxillary) ?length)\b"
 _READING = re.compile(r"(?:r|read|reading|count|age|bands) ?(\d\d?)")
-_READER = re.compile(r"reader (\w+?)(?: (?:read |reading )?(\d\d?))?")
+_READER = re.compile(r"reader (\w+?)(?: (?:read ?|reading ?|age ?)?(\d\d?))?")
+_JOINS = re.compile(
+    r"(?<=[a-z])(?=[A-Z])|(?i:(?<=\b[tfs]l)(?=[cm]m)|(?<=length|weight)(?=[cm]m$|k?g$))"
+)
+_ORDINALS = {
+    "first": "1",
+    "second": "2",
+    "third": "3",
+    "1st": "1",
+    "2nd": "2",
+    "3rd": "3",
+    "4th": "4",
+}
+# Headers that may explain their cells in brackets, as Sex (M/F) and Date (dd/mm/yyyy) do.
+_EXPLAINED = ("date", "sex", "mature", "released", "edge", "latitude", "longitude")
+_LEGEND = re.compile(r"(?i)^[a-z/,. -]*(/|yy|deg)[a-z/,. -]*$")
 _BRACKETS = re.compile(r"(.+?)\s*[(\[](.+)[)\]]")
 
 
@@ -61,7 +76,9 @@ class Heading:
         return " ".join(filter(None, said))
 
 
-def read_headings(kind: Kind, header: Sequence[str], mapped: Mapping[str, str]) -> list[Heading]:
+def read_headings(
+    kind: Kind, header: Sequence[str], mapped: Mapping[str, str], units: Sequence[str] = ()
+) -> list[Heading]:
     texts = [text or f"column {number}" for number, text in enumerate(header, 1)]
     targets = {plain(column): target for column, target in mapped.items()}
     for column in mapped:
@@ -73,7 +90,9 @@ def read_headings(kind: Kind, header: Sequence[str], mapped: Mapping[str, str]) 
     headings = []
     for position, text in enumerate(texts):
         target = targets.get(plain(text))
-        found = _understand(kind.name, text) if target is None else _mapped(kind, text, target)
+        found = (
+            understand(kind.name, text) if target is None else _mapped(kind, text, target, units)
+        )
         headings.append(replace(found, text=text, position=position))
     return headings
 
@@ -81,14 +100,14 @@ def read_headings(kind: Kind, header: Sequence[str], mapped: Mapping[str, str]) 
 def count_fields(kind: Kind, mapped: Mapping[str, str], row: Sequence[str]) -> int:
     """How many fields a row names. The header is the row that names most."""
     named = {plain(column) for column in mapped}
-    found = {_understand(kind.name, text) for text in row if 0 < len(text) < 80}
+    found = {understand(kind.name, text) for text in row if 0 < len(text) < 80}
     return len(found - {Heading()}) + len(named.intersection(map(plain, row)))
 
 
-def _mapped(kind: Kind, text: str, target: str) -> Heading:
+def _mapped(kind: Kind, text: str, target: str, flags: Sequence[str]) -> Heading:
     if target in ("", "extra"):
         return Heading(mapped=True)
-    found = _understand(kind.name, target)
+    found = understand(kind.name, target)
     if found == Heading():
         raise LinefishError(
             f"--map {text}={target}: {kind.name} have no field {target!r}."
@@ -100,6 +119,9 @@ def _mapped(kind: Kind, text: str, target: str) -> Heading:
         )
     _, own = _qualifiers(_spaced(text))
     unit = own.unit if own.unit in MEASURES.get(found.field or "", ()) else None
+    # A field's own name, such as length_mm, says where the values go, and not what they are in.
+    if target in MEASURES and (unit or set(flags) & MEASURES[target].keys()):
+        found = replace(found, unit=None)
     if unit and found.unit and unit != found.unit:
         raise LinefishError(
             f"--map {text}={target} would read {unit} as {found.unit}. "
@@ -116,11 +138,11 @@ def _mapped(kind: Kind, text: str, target: str) -> Heading:
 
 
 @lru_cache(maxsize=4096)
-def _understand(kind: str, text: str) -> Heading:
+def understand(kind: str, text: str) -> Heading:
     if "%" in text:
         return Heading()
     name = _spaced(text)
-    found = _field(kind, plain(text)) or _field(kind, name)
+    found = _field(kind, name) or _field(kind, plain(text))
     if kind == "tags":
         found = found or _of_event(name)
     elif kind == "readings":
@@ -129,11 +151,14 @@ def _understand(kind: str, text: str) -> Heading:
         found = found or _one_quantity(text)
     elif kind == "catches" and (effort := re.fullmatch(r"(?i)effort\s*[(\[](.+)[)\]]", text)):
         found = Heading(field="effort", unit=effort[1])
+    if not found and (bracketed := _BRACKETS.fullmatch(text)):
+        stem = understand(kind, bracketed[1])
+        found = stem if stem.field in _EXPLAINED and _LEGEND.search(bracketed[2]) else None
     return found or Heading()
 
 
 def _spaced(text: str) -> str:
-    return plain(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[TFS]L)(?=[cm]m)", " ", text))
+    return plain(_JOINS.sub(" ", text))
 
 
 def _field(kind: str, name: str) -> Heading | None:
@@ -174,8 +199,8 @@ def _qualifiers(name: str) -> tuple[str, Heading]:
 def _of_event(name: str) -> Heading | None:
     """A header such as Release date, or Length at recapture 2."""
     parts = re.findall(r"\d+|[^\W\d]+", name)
-    if parts[:1] == ["tag"] and not words.EVENT.meanings.keys() & set(parts):
-        parts[0] = "release"  # as in Tag date
+    if parts[:1] in (["tag"], ["mark"]) and not words.EVENT.meanings.keys() & set(parts):
+        parts[0] = "release"  # as in Tag date or Mark length
     events = [word for word in parts if word in words.EVENT.meanings]
     numbers = [word for word in parts if word.isdecimal()]
     rest = [word for word in parts if word not in (*events, *numbers, "at", "of", "when")]
@@ -187,7 +212,8 @@ def _of_event(name: str) -> Heading | None:
 
 
 def _one_reading(name: str) -> Heading | None:
-    if found := _READING.fullmatch(name):
+    first, _, rest = name.partition(" ")
+    if found := _READING.fullmatch(rest + _ORDINALS[first] if first in _ORDINALS else name):
         return Heading(field="bands", number=int(found[1]))
     if found := _READER.fullmatch(re.sub(r"^reader(?=\d)", "reader ", name)):
         return Heading(field="bands", reader=found[1].upper(), number=int(found[2] or 1))

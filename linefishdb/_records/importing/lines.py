@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from linefishdb._files.cells import Cell
+from linefishdb._files.cells import Cell, is_missing
 from linefishdb._files.columns import Column, Mask
 from linefishdb._files.sheet import Chunk
 from linefishdb._records.importing.findings import Findings
@@ -15,10 +15,12 @@ from linefishdb._records.kinds import KINDS
 
 _TOTAL = re.compile(r"(?i)(grand |sub[- ]?)?(totals?|totaal)( \(.*\)| for .*| \d+)?:?")
 _SUMMARY = re.compile(r"(?i)(sum|mean|average):?")
+# Under lengths or ages these words can only label a summary. Elsewhere, SE may be an area.
+_STATISTIC = re.compile(r"(?i)(n|no|number|all|totals?|mean|average|s\.?[de]|std|cv|min|max)\b\D*")
 # In these fields the word Total is a value, and not the label of a row of totals.
 _MAY_SAY_TOTAL = ("length_type", "from_type", "to_type", "source", "set", "effort_unit")
 _COMMENT = re.compile(r"# [^\W\d].*", re.DOTALL)
-_RULE_OR_NOTE = re.compile(r"[-=_*`~]{3,}|[^\W\d][\w ]*: \w.*")
+_RULE_OR_NOTE = re.compile(r"[-=_*`~]{3,}|[^\W\d][\w ]*: \w.*|[*†]+ ?[^\W\d]{2}.*")
 _SENTENCE = re.compile(r"[^\W\d]{3,}( \S+){2,}")
 _SURPLUS = "stands beyond the last column. Put quotation marks round a cell that holds a separator"
 
@@ -51,7 +53,14 @@ def _totals(chunk: Chunk, used: Mapping[Heading, str]) -> Mask:
     labels = {0, *(heading.position for heading in used)}
     labels -= {heading.position for heading, name in used.items() if name in _MAY_SAY_TOTAL}
     found = [_matching(chunk.columns[position], _TOTAL.fullmatch) for position in labels]
+    sizes = [heading.position for heading, name in used.items() if name in ("length_mm", "age")]
+    if 0 in sizes:
+        found.append(_matching(chunk.columns[0], _is_statistic))
     return np.any([*found, _matching(chunk.columns[0], _SUMMARY.fullmatch)], axis=0)
+
+
+def _is_statistic(text: str) -> bool:
+    return bool(_STATISTIC.fullmatch(text)) and not is_missing(text)
 
 
 def _headers(chunk: Chunk, used: Mapping[Heading, str]) -> Mask:

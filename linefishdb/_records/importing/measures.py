@@ -73,6 +73,8 @@ class Measures:
         flag = self._choices.length_type
 
         def rule(own: str | None, in_header: str) -> str | None:
+            if in_header == "ML" and flag not in (None, "ML") and self._table.layout.classed:
+                in_header = ""  # TropFishR's name for the mid-length
             if own and in_header and own != in_header:
                 raise Fault(f"contradicts the header, which says {in_header}")
             if flag and (own or in_header or flag) != flag:
@@ -148,24 +150,31 @@ class Measures:
             width = to_mm(self._spacing(stock))
             draft.findings.note(f"classes {width:g} mm wide")
             if labels in ("", "classes"):
-                self._presume_lower_edges(draft, length, width)
+                labels = _presumed_labels(draft, length, width)
         if labels != "midpoints" or not width:
             return length, width
         if length < width / 2:
             raise Fault(f"cannot be the midpoint of a class {width:g} mm wide")
         return round(length - width / 2, 9), width
 
-    @staticmethod
-    def _presume_lower_edges(draft: Draft, length: float, width: float) -> None:
-        if not classes.is_multiple(length, width):
-            raise Fault(
-                "may be a class's midpoint or its lower edge. "
-                "Give --classes midpoints, lower or exact"
-            )
+
+def _presumed_labels(draft: Draft, length: float, width: float) -> str:
+    """Classes start at multiples of their width, which tells edges from midpoints."""
+    if classes.is_multiple(length, width):
         draft.findings.warn(
             "The lengths are multiples of the class width, and were read as lower edges. "
             "If they are midpoints, give --classes midpoints."
         )
+        return "lower"
+    if classes.is_multiple(length - width / 2, width):
+        draft.findings.warn(
+            "The lengths lie halfway between multiples of the class width, and were read as "
+            "midpoints. If they are lower edges, give --classes lower."
+        )
+        return "midpoints"
+    raise Fault(
+        "may be a class's midpoint or its lower edge. Give --classes midpoints, lower or exact"
+    )
 
 
 def _convert(name: str, value: float, size: float | None) -> float:

@@ -14,10 +14,11 @@ _LABELS = ("date", "area", "sector", "gear", "length_mm", "age", "specimen", "ta
 
 
 def refuse_miscounts(draft: Draft, table: Table) -> None:
-    if draft.bad_lines or len(draft) < _ENOUGH - 1 or table.layout.shape:
+    if draft.bad_lines or table.layout.shape:
         return
-    for name in table.fields & {"count", "catch"}:
-        _refuse_bare_total(draft, name)
+    if len(draft) >= _ENOUGH - 1:
+        for name in table.fields & {"count", "catch"}:
+            _refuse_bare_total(draft, name)
     if "count" in table.fields:
         _refuse_serial_numbers(draft, table)
     elif "length_mm" in table.fields and not table.fields & {"specimen", "tag"}:
@@ -47,17 +48,19 @@ def _refuse_serial_numbers(draft: Draft, table: Table) -> None:
 
 
 def _refuse_unnamed_counts(draft: Draft, table: Table) -> None:
-    if len(draft) < _ENOUGH or not table.unplaced or not _one_a_line(draft, "length_mm"):
+    if len(draft) < 2 or not table.unplaced or not _one_a_line(draft, "length_mm"):
         return
     if None in draft["length_mm"].values:
         return
     steps = np.diff(draft["length_mm"].array().astype(float))
-    if np.allclose(steps, steps[0]):
+    if all(draft["class_width_mm"].values) or (
+        len(draft) >= _ENOUGH and np.allclose(steps, steps[0])
+    ):
         name = table.unplaced[0]
         raise LinefishError(
-            "Its lengths go up in even steps, as classes do, and no column is known to count the "
+            "Its lengths are classes, or go up in even steps, and no column is known to count the "
             f'fish. Name one, as in --map "{name}=count", or head the columns of counts with '
-            f'dates. If each line is one fish, give --map "{name}=extra".'
+            f'full dates. If each line is one fish, give --map "{name}=extra".'
         )
 
 

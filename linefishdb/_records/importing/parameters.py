@@ -27,6 +27,10 @@ def read_parameters(
 ) -> Draft:
     published = kind.name == "assessments"
     draft.revise("name", lambda name: name and (quantity_name(name) or name))
+    names = set(draft["name"].values)
+    if {"a", "b"} <= names and not names & {"l1", "l2", "lw_a", "lw_b"}:
+        # Schnute's curve has an a and a b too, but never without its lengths.
+        draft.revise("name", lambda name: f"lw_{name}" if name in ("a", "b") else name)
     draft.read("value", partial(_value, conventions), draft["name"])
     draft.doubt("no value, left out.", lambda value: value is None, draft["value"])
     draft = draft.take(~draft.where(lambda value: value is None, draft["value"]))

@@ -1,7 +1,7 @@
 """The rules of each kind of record. What is impossible is refused; what is unlikely is doubted."""
 
 from datetime import date
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from linefishdb._dates import span
@@ -76,7 +76,8 @@ class Rules:
                 draft.read(name, rule)
         if "year" in draft.cells:
             parts = map(draft.cell, ("year", "month", "day"))
-            draft.values["date"] = draft.apply("year", fields.date_of_parts, *parts)
+            joining = partial(fields.date_of_parts, self._conventions)
+            draft.values["date"] = draft.apply("year", joining, *parts)
         today = date.today().isoformat()
         for name in draft.values.keys() & DATE_FIELDS:
             draft.doubt(f"{name} is in the future.", lambda day: day and day > today, draft[name])

@@ -14,9 +14,10 @@ from linefishdb._records.importing.choices import Choices
 from linefishdb._records.importing.draft import Draft, joined
 from linefishdb._records.importing.findings import Findings
 from linefishdb._records.importing.headers import read_headings
-from linefishdb._records.importing.layouts import Part, find_layout
+from linefishdb._records.importing.layouts import Part
 from linefishdb._records.importing.lines import record_lines
 from linefishdb._records.importing.names import OTHER_LENGTHS
+from linefishdb._records.importing.shapes import find_layout
 from linefishdb._records.kinds import Kind
 from linefishdb._text import listed
 
@@ -35,7 +36,7 @@ _NEEDED = {
 class Table:
     def __init__(self, kind: Kind, sheet: Sheet, choices: Choices) -> None:
         self.kind, self.sheet = kind, sheet
-        self.headings = read_headings(kind, sheet.header, choices.map)
+        self.headings = read_headings(kind, sheet.header, choices.map, choices.unit)
         self.layout = find_layout(kind, self.headings)
         parts = self.layout.parts
         self.fields = {name for part in parts for name in (*part.columns, *part.fixed)}

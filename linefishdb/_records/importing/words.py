@@ -62,8 +62,8 @@ LENGTH_TYPE = Words(
 EVENT = Words(
     "release or recapture",
     {
-        "release": "release, released, rel, tagged, tagging, marked",
-        "recapture": "recapture, recaptured, recap, rec, recovery, recovered",
+        "release": "release, released, releases, rel, tagged, tagging, marked, marking",
+        "recapture": "recapture, recaptured, recaptures, recap, rec, recovery, recovered",
     },
 )
 EDGE = Words("opaque or hyaline", {"opaque": "opaque, o", "hyaline": "hyaline, h, translucent, t"})
