@@ -65,7 +65,7 @@ def length_at_age(context: Context, settings: LengthAtAge) -> Result:
 
     def resampled(size: int) -> dict[str, Array]:
         curves, counts = refitted(size)
-        scatter = {"cv_length": _cv(fit, curves, counts)} if cv <= 1 else {}
+        scatter = {"cv_length": _resampled_cv(fit, curves, counts)} if cv <= 1 else {}
         return _estimates(fit, curves) | scatter
 
     bootstrap = Bootstrap(context, settings.bootstrap, resampled)
@@ -101,6 +101,12 @@ def _estimates(fit: CurveFit, curves: Array) -> dict[str, Array]:
         # As growth straightens, K·L∞ stays finite while L∞ does not.
         named["phi_prime"] = np.where(named["linf"] == np.inf, np.inf, index)
     return named
+
+
+def _resampled_cv(fit: CurveFit, curves: Array, counts: Array) -> Array:
+    """In ten blocks, since claiming the memory for all at once takes longer than the sums."""
+    blocks = zip(np.array_split(curves, 10), np.array_split(counts, 10), strict=True)
+    return np.concatenate([_cv(fit, *block) for block in blocks if len(block[0])])
 
 
 def _cv(fit: CurveFit, curves: Array, counts: Array) -> Array:
