@@ -22,15 +22,25 @@ def by_age(context: Context, m_inf: float) -> dict[str, Array] | None:
     """The table `m_at_age`, where tmax is known. Declare linf, k, t0 and tmax."""
     if context.lacks("tmax"):
         return None
-    faults = [f"{name}: {reason}" for name in ("k", "t0") if (reason := context.lacks(name))]
-    if not faults:
-        linf, ages = context.input("linf"), whole_ages(context.input("tmax"))
-        length = von_bertalanffy(linf, context.input("k"), context.input("t0")).length(ages)
-        if len(ages) and np.all(length > 0):
-            return {"age": ages, "m": mortality_at(length, m_inf, linf)}
-        faults = ["tmax and t0 leave no length at age 1"]
-    context.warn("no-m-at-age", f"There is no M by age ({'; '.join(faults)}).")
-    return None
+    if reason := context.lacks("k"):
+        context.warn("no-m-at-age", f"There is no M by age: it needs k, but {reason}.")
+        return None
+    linf, t0, ages = (
+        context.input("linf"),
+        context.optional("t0"),
+        whole_ages(context.input("tmax")),
+    )
+    length = von_bertalanffy(linf, context.input("k"), t0 or 0).length(ages)
+    if not (len(ages) and length[0] > 0):
+        context.warn("no-m-at-age", "There is no M by age: tmax and t0 leave no length at age 1.")
+        return None
+    if t0 is None:
+        context.warn(
+            "t0-assumed",
+            "M by age takes t0 as 0, since none is known. If it is below 0, the M of young fish "
+            "is too high. Give it with --set t0=YEARS.",
+        )
+    return {"age": ages, "m": mortality_at(length, m_inf, linf)}
 
 
 def size_specific_curve(classes: LengthClasses, counts: Array, linf: float) -> tuple[Array, Array]:

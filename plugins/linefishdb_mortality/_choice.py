@@ -1,15 +1,15 @@
-"""Choosing between two inputs that say the same thing."""
+"""Choosing between inputs that say the same thing."""
 
 from linefishdb.plugin import Context, MissingInput, Refusal
 
 _RANKS = {"set": 0, "use": 1, "missing": 3}
 
 
-def preferred(context: Context, first: str, second: str) -> str:
+def preferred(context: Context, first: str, *others: str) -> str:
     """The input that the user set or named, else the first that is at hand."""
     if context.origin(first) == "set":
         return first
-    return min(first, second, key=lambda name: _RANKS.get(context.origin(name), 2))
+    return min(first, *others, key=lambda name: _RANKS.get(context.origin(name), 2))
 
 
 def varies_with_size(context: Context) -> bool:

@@ -9,7 +9,10 @@ from linefishdb.plugin import Array, Figure, Line, Mark, Points, Rule, Value
 
 
 def comparison_table(
-    each: Mapping[str, Value], used: Sequence[str], lacking: Mapping[str, str]
+    each: Mapping[str, Value],
+    used: Sequence[str],
+    lacking: Mapping[str, str],
+    notes: Mapping[str, str],
 ) -> list[dict[str, Any]]:
     return [
         {
@@ -17,6 +20,7 @@ def comparison_table(
             "m": each[name].value if name in each else None,
             "used": name in used,
             "lacks": lacking.get(name),
+            "note": notes.get(name),
         }
         for name in (*each, *lacking)
     ]

@@ -18,8 +18,8 @@ def whole_ages(tmax: float) -> Array:
     return np.arange(1.0, np.floor(tmax) + 1)
 
 
-def pauly(linf: Array, k: Array, temperature: Array, total_cm: Callable[[Array], Array]) -> Array:
-    return 10**-0.0066 * total_cm(linf) ** -0.279 * k**0.6543 * temperature**0.4634
+def pauly(linf_cm: Array, k: Array, temperature: Array) -> Array:
+    return 10**-0.0066 * linf_cm**-0.279 * k**0.6543 * temperature**0.4634
 
 
 def chen_watanabe(k: Array, t0: Array, age: Array) -> Array:
@@ -34,17 +34,14 @@ def charnov(k: Array, t0: Array, age: Array) -> Array:
     return k * von_bertalanffy(1, k, t0).length(age) ** -1.5
 
 
-def gislason(
-    linf: Array, k: Array, t0: Array, age: Array, total_cm: Callable[[Array], Array]
-) -> Array:
-    length = von_bertalanffy(linf, k, t0).length(age)
-    length = np.where(length > 0, total_cm(length), 0)
-    return np.exp(0.55) * length**-1.61 * total_cm(linf) ** 1.44 * k
+def gislason(linf_cm: Array, k: Array, t0: Array, age: Array) -> Array:
+    length = von_bertalanffy(linf_cm, k, t0).length(age)
+    return np.exp(0.55) * length**-1.61 * linf_cm**1.44 * k
 
 
 @dataclass(frozen=True)
 class Estimator:
-    """A formula's arguments are inputs, but for `age` and for `total_cm`, which converts."""
+    """A formula's arguments are inputs, but for `age` and `linf_cm`: L∞ as total length in cm."""
 
     source: str
     formula: Callable[..., Array]
@@ -58,8 +55,12 @@ class Estimator:
         return "age" in self.arguments
 
     @property
+    def takes_total_length(self) -> bool:
+        return "linf_cm" in self.arguments
+
+    @property
     def inputs(self) -> tuple[str, ...]:
-        own = (name for name in self.arguments if name not in ("age", "total_cm"))
+        own = (name.removesuffix("_cm") for name in self.arguments if name != "age")
         return (*own, "tmax") if self.by_age else tuple(own)
 
 
@@ -72,8 +73,7 @@ ESTIMATORS = {
         "Hoenig 1983, cetaceans", lambda tmax: np.exp(0.941) * tmax**-0.873
     ),
     "then_growth": Estimator(
-        "Then et al. 2015, from growth",
-        lambda linf, k, total_cm: 4.118 * k**0.73 * total_cm(linf) ** -0.33,
+        "Then et al. 2015, from growth", lambda linf_cm, k: 4.118 * k**0.73 * linf_cm**-0.33
     ),
     "pauly": Estimator("Pauly 1980", pauly),
     "jensen": Estimator("Jensen 1996", lambda k: 1.5 * k),

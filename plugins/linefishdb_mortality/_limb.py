@@ -14,7 +14,7 @@ from linefishdb.plugin import (
     Refusal,
     setting,
 )
-from linefishdb_mortality._lines import FEWEST_POINTS
+from linefishdb_mortality._lines import FEWEST_POINTS, mostly_rising
 
 NEAR_LINF = 0.9
 _FEWEST_FISH = 5
@@ -46,10 +46,13 @@ class LimbSettings(ClassSettings):
     )
 
 
+def _heights(classes: LengthClasses, counts: Array, linf: Any) -> Array:
+    """Each class's fish, for the time that they spend in it."""
+    return np.nan_to_num(counts / classes.widths * (linf - classes.midpoints))
+
+
 def peak(classes: LengthClasses, counts: Array, linf: Any) -> Any:
-    """The class with most fish for the time that they spend in it."""
-    heights = counts / classes.widths * (linf - classes.midpoints)
-    return np.nan_to_num(heights).argmax(axis=-1)
+    return _heights(classes, counts, linf).argmax(axis=-1)
 
 
 def descending_limb(
@@ -71,20 +74,24 @@ def descending_limb(
 
 
 def require_points(classes: LengthClasses, counts: Array, linf: float, used: Any) -> None:
+    """Refuse a range with too few points, or with too few from its peak on."""
     if used.sum() < FEWEST_POINTS:
         raise Refusal(
             f"Too few points: a catch curve needs {FEWEST_POINTS} classes with fish below L∞, and "
             f"the range used has {used.sum()}. {_advice(classes, counts, linf)}"
         )
+    if mostly_rising(_heights(classes, counts, linf), used):
+        raise _rising(classes, counts, linf)
+
+
+def require_fish_after_peak(classes: LengthClasses, counts: Array, linf: float) -> None:
+    if not counts[peak(classes, counts, linf) + 1 :].any():
+        raise _rising(classes, counts, linf)
 
 
 def require_descent(classes: LengthClasses, counts: Array, linf: float, rate: float) -> None:
     if not rate > 1e-9:
-        raise Refusal(
-            "The catch curve is level or rising over the range used, so it says nothing of "
-            "mortality: these lengths are not yet fully selected, or L∞ is wrong. "
-            + _advice(classes, counts, linf)
-        )
+        raise _rising(classes, counts, linf)
 
 
 def account(context: Context, lengths: LengthFrequency, linf: float, used: Any) -> None:
@@ -111,6 +118,14 @@ def warn_before_peak(context: Context, lengths: LengthFrequency, linf: float, st
 
 def span(classes: LengthClasses, used: Any) -> dict[str, float]:
     return {"first_length": classes.lower[used][0], "last_length": classes.upper[used][-1]}
+
+
+def _rising(classes: LengthClasses, counts: Array, linf: float) -> Refusal:
+    return Refusal(
+        "The catch curve is level or rising over the range used, so it says nothing of mortality: "
+        "these lengths are not yet fully selected, or L∞ is wrong. "
+        + _advice(classes, counts, linf)
+    )
 
 
 def _advice(classes: LengthClasses, counts: Array, linf: float) -> str:

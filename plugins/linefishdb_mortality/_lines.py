@@ -30,6 +30,15 @@ def straight_line(x: Any, y: Any, weights: Any) -> tuple[Array, Array]:
     return mean_y - slope * mean_x, slope
 
 
+def mostly_rising(heights: Array, used: Any) -> bool:
+    """Whether a range starts before the curve's peak, and has no limb after its own highest point.
+
+    One sparse class at the end of a rising limb is enough to tilt a line downwards.
+    """
+    early = np.argmax(used) < np.argmax(heights)
+    return bool(early and used.sum() - heights[used].argmax() < FEWEST_POINTS)
+
+
 def curve_figure(
     title: str, axes: tuple[str, str], x: Array, y: Array, used: Any, fitted: Array, result: str
 ) -> Figure:

@@ -62,11 +62,15 @@ def fit_ogives(length: Array, shares: Array) -> tuple[Array, Array]:
 
 
 def selection(classes: LengthClasses, shares: Array) -> tuple[Array, Array]:
-    """The ogive of every row, or a knife edge where too few classes lead up to the mode."""
+    """The ogive of every row, or a knife edge where too few classes lead up to the mode.
+
+    With two classes, least squares tend to an edge at the first one's midpoint.
+    """
     reached = np.isfinite(shares).any(axis=0)
     lc, delta = fit_ogives(classes.midpoints[reached], shares[:, reached])
-    abrupt = np.isfinite(shares).sum(axis=1) < FEWEST_POINTS
-    edge = classes.lower[(shares == 1).argmax(axis=1)]
+    points, first = np.isfinite(shares).sum(axis=1), np.isfinite(shares).argmax(axis=1)
+    edge = np.where(points == 1, classes.lower[first], classes.midpoints[first])
+    abrupt = points < FEWEST_POINTS
     return np.where(abrupt, edge, lc), np.where(abrupt, 0, delta)
 
 
@@ -116,8 +120,8 @@ def ascending_limb(context: Context, settings: ClassSettings) -> Result:
         context.warn(
             "knife-edge",
             f"An ogive needs {FEWEST_POINTS} classes up to the mode, and there are {used.sum()}, "
-            f"as under a size limit. Selection is taken as a knife edge at {lc:g} mm, the start of "
-            "the modal class. A smaller bin_width may show its shape.",
+            f"as under a size limit. Selection is taken as a knife edge at {lc:g} mm, in the "
+            "first class with fish. A smaller bin_width may show its shape.",
         )
     context.leave_out("fish longer than the modal class", counts[length > mode].sum())
     _warn_of_rival_mode(context, length, counts)

@@ -72,6 +72,7 @@ def beverton_holt(context: Context, settings: MeanLengthSettings) -> Result:
         start = float(lengths.classes.upper[_limb.peak(lengths.classes, lengths.counts, linf)])
     length, count = _fish_from(context.lengths(), start)
     _require_spread(length, count, start, linf)
+    _limb.require_fish_after_peak(lengths.classes, lengths.counts, linf)
     n, mean = count.sum(), np.average(length, weights=count)
     context.leave_out("fish shorter than min_length", round(lengths.counts.sum() - n, 6))
     _limb.warn_before_peak(context, lengths, linf, start)
@@ -83,10 +84,8 @@ def beverton_holt(context: Context, settings: MeanLengthSettings) -> Result:
 
     se = np.sqrt(count @ (length - mean) ** 2 / (n - 1) / n)
     normal = NormalDist().inv_cdf((1 + settings.level) / 2)
-    value, z_se = (
-        total_mortality(linf, k, mean, start),
-        se * k * (linf - start) / (mean - start) ** 2,
-    )
+    value = total_mortality(linf, k, mean, start)
+    z_se = se * k * (linf - start) / (mean - start) ** 2
     reach = np.exp(normal * z_se / value)
     z, draws = Value(value, z_se, value / reach, value * reach), {}
     if context.draws:

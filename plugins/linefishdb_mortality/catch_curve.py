@@ -1,5 +1,6 @@
 """Total mortality from the decline of the catch with age."""
 
+from dataclasses import replace
 from statistics import NormalDist
 from typing import Any, Literal
 
@@ -20,7 +21,13 @@ from linefishdb.plugin import (
 )
 from linefishdb_mortality._catch_at_age import CatchAtAge, from_specimens, through_key
 from linefishdb_mortality._draws import counted_draws, spread_about
-from linefishdb_mortality._lines import FEWEST_POINTS, curve_figure, log_counts, straight_line
+from linefishdb_mortality._lines import (
+    FEWEST_POINTS,
+    curve_figure,
+    log_counts,
+    mostly_rising,
+    straight_line,
+)
 
 _SLACK = 1e-3
 _FEW_AGED = 50
@@ -43,6 +50,9 @@ class CatchCurveSettings(FitSettings):
         None, "Width of the age classes; by default the ages' spacing", unit="yr", at_least=0.01
     )
     bin_width: float | None = setting(None, "Width of the key's length classes", unit="mm", above=0)
+    gives_tc: bool = setting(
+        False, "Offer the first age used to the per-recruit models, as the age at first capture"
+    )
 
 
 def total_mortality(counts: Array, used: Any) -> dict[str, Array]:
@@ -95,7 +105,8 @@ def geometric_se(counts: Array, z: float) -> float:
         Estimate("z_regression", "1/yr", "Z as minus the slope of ln N on age"),
         Estimate("z_weighted", "1/yr", "Z by regression weighted with the fitted ln N"),
         Estimate("z_mean_age", "1/yr", "Z from the mean age"),
-        Estimate("tc", "yr", "First fully selected age"),
+        Estimate("age_selected", "yr", "First fully selected age"),
+        Estimate("tc", "yr", "With `gives_tc`: that age again, as the age at first capture"),
         "n",
         Estimate("n_aged", "fish", "Number of aged fish"),
     ],
@@ -106,6 +117,8 @@ def geometric_se(counts: Array, z: float) -> float:
         "set. Empty classes count in the mean age, but cannot be in a regression on ln N.",
         "With ages=key, the aged and the measured fish are of the same years: the filters apply "
         "to both. With ages=specimens, the aged fish are a random sample of the catch.",
+        "The SE of Chapman and Robson's Z is widened by χ²/df about the fitted numbers, and never "
+        "narrowed. FSA scales its expected numbers to the first age alone, so its SE differs.",
         "With a key or --draws, intervals come from resampling the fish, with the modal age found "
         "afresh each time. They are widened where the curve scatters more than that explains.",
     ],
@@ -117,20 +130,16 @@ def catch_curve(context: Context, settings: CatchCurveSettings) -> Result:
         catch = through_key(context, settings.age_width, settings.bin_width)
     else:
         catch = from_specimens(context, settings.age_width)
+    catch = _from_first_age(catch, settings.first_age)
     used = _limb(catch.ages, catch.counts, settings)
     fits = _fits(catch, used, settings)
     _remark(context, catch, used, fits, settings)
-    z, tc, draws = float(fits[settings.estimator].value or 0), Value(catch.ages[used][0]), {}
+    z, draws = float(fits[settings.estimator].value or 0), {}
+    first_ages = ["age_selected", "tc"] if settings.gives_tc else ["age_selected"]
     if len(catch.resamples):
         limbs = _limb(catch.ages, catch.resamples, settings)
-        for name, drawn in total_mortality(catch.resamples, limbs).items():
-            if fits[name].value:
-                draws[name] = spread_about(context, fits[name], drawn / catch.step)
-                fits[name] = from_draws(float(fits[name].value or 0), draws[name], settings.level)
-        draws = {
-            "z": counted_draws(context, "Z", draws[settings.estimator]),
-            "tc": catch.ages[limbs.argmax(axis=-1)],
-        }
+        fits, draws["z"] = _resampled(context, catch, limbs, fits, settings)
+        draws |= dict.fromkeys(first_ages, catch.ages[limbs.argmax(axis=-1)])
 
     fitted = _fitted(catch, used, z, settings.estimator)
     axes, logs = ("Age (years)", "ln(number of fish)"), log_counts(catch.counts)
@@ -139,7 +148,7 @@ def catch_curve(context: Context, settings: CatchCurveSettings) -> Result:
         {
             "z": fits[settings.estimator],
             **{f"z_{name}": fit for name, fit in fits.items()},
-            "tc": tc,
+            **dict.fromkeys(first_ages, catch.ages[used][0]),
             "n": catch.counts[used].sum(),
             "n_aged": catch.aged,
         },
@@ -148,6 +157,18 @@ def catch_curve(context: Context, settings: CatchCurveSettings) -> Result:
         },
         figures=[curve_figure("Catch curve", axes, catch.ages, logs, used, np.log(fitted), label)],
         draws=draws if context.draws else {},
+    )
+
+
+def _from_first_age(catch: CatchAtAge, first_age: float | None) -> CatchAtAge:
+    """With empty classes down to `first_age`, since T is counted from there."""
+    if first_age is None or (empty := int((catch.ages[0] - first_age + _SLACK) // catch.step)) < 1:
+        return catch
+    return replace(
+        catch,
+        ages=catch.ages[0] + catch.step * np.arange(-empty, len(catch.ages)),
+        counts=np.pad(catch.counts, (empty, 0)),
+        resamples=np.pad(catch.resamples, [(0, 0), (empty, 0)]),
     )
 
 
@@ -170,7 +191,7 @@ def _fits(catch: CatchAtAge, used: Any, settings: CatchCurveSettings) -> dict[st
         if z > 0:
             z, se = z / catch.step, geometric_se(catch.counts[used], z) / catch.step
             reach = se * NormalDist().inv_cdf((1 + settings.level) / 2)
-            fits[name] = Value(z, se, z - reach, z + reach)
+            fits[name] = Value(z, se, max(z - reach, 0), z + reach)
     for name, weights in (("regression", used * 1.0), ("weighted", fitted_logs(logs, used))):
         fits[name] = Value(None)
         if rates[name] > 0:
@@ -185,6 +206,22 @@ def _fits(catch: CatchAtAge, used: Any, settings: CatchCurveSettings) -> dict[st
     return fits
 
 
+def _resampled(
+    context: Context,
+    catch: CatchAtAge,
+    limbs: Any,
+    fits: dict[str, Value],
+    settings: CatchCurveSettings,
+) -> tuple[dict[str, Value], Array]:
+    """The fits with intervals from the resamples, and the draws of the chosen one."""
+    fits, draws = dict(fits), {}
+    for name, drawn in total_mortality(catch.resamples, limbs).items():
+        if z := fits[name].value:
+            draws[name] = spread_about(context, fits[name], drawn / catch.step)
+            fits[name] = from_draws(float(z), draws[name], settings.level)
+    return fits, counted_draws(context, "Z", draws[settings.estimator])
+
+
 def _require_descent(catch: CatchAtAge, filled: Any, z: Array) -> None:
     ages, caught = catch.ages[filled], catch.ages[catch.counts > 0]
     about = (
@@ -197,7 +234,7 @@ def _require_descent(catch: CatchAtAge, filled: Any, z: Array) -> None:
             f"Too few points: a catch curve needs {FEWEST_POINTS} age classes with fish, and the "
             f"range used has {len(ages)}. {about}"
         )
-    if not z > 1e-9:
+    if not z > 1e-9 or mostly_rising(catch.counts, filled):
         raise Refusal(
             f"The catch is level or rising from age {ages[0]:g} to {ages[-1]:g}, so it says "
             f"nothing of Z: these ages are not yet fully selected. {about}"

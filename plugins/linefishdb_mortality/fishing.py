@@ -10,6 +10,7 @@ from linefishdb.plugin import (
     Estimate,
     Figure,
     FitSettings,
+    Input,
     MissingInput,
     Points,
     Refusal,
@@ -21,6 +22,8 @@ from linefishdb.plugin import (
 from linefishdb_mortality._choice import preferred
 from linefishdb_mortality._draws import counted_draws
 
+_AGE_SELECTED = Input("age_selected", "yr", "First fully selected age", at_least=0)
+
 
 @method(
     "mortality.fishing",
@@ -28,7 +31,7 @@ from linefishdb_mortality._draws import counted_draws
     citation="Haupt 2018, eq. 17, where M varies by age",
     settings=FitSettings,
     inputs=["z", "m"],
-    optional_inputs=["m_at_age", "tc", "lc", "lc_delta", *GROWTH_INPUTS],
+    optional_inputs=["m_at_age", _AGE_SELECTED, "tc", "lc", "lc_delta", *GROWTH_INPUTS],
     estimates=[
         "f",
         Estimate("exploitation_rate", "", "Share of deaths that fishing causes, F/Z"),
@@ -37,8 +40,9 @@ from linefishdb_mortality._draws import counted_draws
     ],
     assumptions=[
         "Z is that of the fully selected fish.",
-        "Where M varies by age, its mean is taken from `tc` to the end of its table. With `lc` in "
-        "place of `tc`, it is from the first age that is 95% selected at mid-year.",
+        "Where M varies by age, its mean is taken to the end of its table: from `tc`, a catch "
+        "curve's `age_selected`, or the first age that `lc` selects 95% of at mid-year. What the "
+        "user set or named wins, then that order.",
     ],
     checked_against="F of Haupt 2018, Table 4, from its Z and the selected ages of its Appendix B",
     example="--stock garrick --set z=0.752 --set m=0.332",
@@ -72,9 +76,9 @@ def _selected_ages(context: Context) -> Array:
 
 
 def _first_selected(context: Context) -> float:
-    if preferred(context, "tc", "lc") == "tc":
+    if (name := preferred(context, "tc", "age_selected", "lc")) != "lc":
         try:
-            return context.input("tc")
+            return context.input(name)
         except MissingInput as missing:
             why = "M varies by age, so the first fully selected age matters."
             raise MissingInput(f"{why} {missing} Or supply lc.") from None

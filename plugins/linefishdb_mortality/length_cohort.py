@@ -102,6 +102,7 @@ def length_cohort(context: Context, settings: CohortSettings) -> Result:
     if settings.min_length is None:
         selected = np.arange(len(classes)) > _limb.peak(classes, catch, linf)
     _require_classes(classes, linf, inner & selected & (catch > 0))
+    _limb.warn_before_peak(context, lengths, linf, classes.lower[selected][0])
     reached, standing = standing_stock(catch, m, years, terminal)
     f = float(_mean_f(catch, standing, selected))
     _check_sensitivity(context, catch, m, years, selected, f)

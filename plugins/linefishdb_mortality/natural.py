@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Sequence
 from difflib import get_close_matches
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -70,6 +69,8 @@ def optimum_length(linf: Any, k: Any, m: Any) -> Any:
         "tmax is the longevity of the unfished stock. Fishing removes the old fish, and a tmax "
         "that is too low makes M too high.",
         "M is lognormal, with the estimate as its median. Averaging estimators does not narrow it.",
+        "pauly, then_growth and gislason take L∞ as total length. Where it cannot be converted, "
+        "the table `estimators` says so, and the run warns if `m` rests on one of them.",
         "Where M varies by age, `m` is its mean over the ages from 1 to tmax.",
     ],
     checked_against="M and Lopt of all 26 species in Haupt 2018, Table 4",
@@ -87,7 +88,8 @@ def natural(context: Context, settings: NaturalSettings) -> Result:
     estimates |= {f"m_{name}": value for name, value in each.items()}
     estimates |= {f"m_{name}": Value(None) for name in chosen if name not in used}
 
-    tables: dict[str, Any] = {"estimators": comparison_table(each, used, lacking)}
+    notes = _unconverted(context, [*rates], used)
+    tables: dict[str, Any] = {"estimators": comparison_table(each, used, lacking, notes)}
     figures = [side_by_side(each, used, m)]
     if curves := {name: rate for name, rate in rates.items() if ESTIMATORS[name].by_age}:
         tables["estimators_by_age"] = {"age": _ages(context), **curves}
@@ -152,23 +154,29 @@ def _ages(context: Context) -> Array:
 
 def _rates(context: Context, estimator: Estimator, values: Callable[[str], Array]) -> Array:
     """M with a row for each of the inputs' values, and a column for each age, or else one."""
-    given: dict[str, Any] = {"total_cm": partial(_total_cm, context)}
-    given |= {name: values(name)[:, None] for name in estimator.inputs}
-    given |= {"age": _ages(context)} if estimator.by_age else {}
+    given = {name: values(name)[:, None] for name in estimator.inputs}
+    if estimator.by_age:
+        given["age"] = _ages(context)
+    if estimator.takes_total_length:
+        to_total = context.conversion("TL")
+        given["linf_cm"] = (to_total(given["linf"]) if to_total else given["linf"]) / 10
     with np.errstate(all="ignore"):
         return estimator.formula(**{name: given[name] for name in estimator.arguments})
 
 
-def _total_cm(context: Context, length: Array) -> Array:
-    if to_total := context.conversion("TL"):
-        return to_total(length) / 10
-    context.warn(
-        "no-conversion",
-        "pauly, then_growth and gislason take total length, but no conversion from "
-        f"{context.length_type} to TL is stored, so L∞ was used as it is. Add one with "
-        "`linefishdb import conversions FILE`.",
-    )
-    return length / 10
+def _unconverted(context: Context, shown: Sequence[str], used: Sequence[str]) -> dict[str, str]:
+    """A note for each estimator that had no total length, and a warning if `m` rests on one."""
+    names = [name for name in shown if ESTIMATORS[name].takes_total_length]
+    if not names or context.conversion("TL"):
+        return {}
+    note = f"no conversion from {context.length_type} to TL is stored"
+    if behind_m := [name for name in names if name in used]:
+        context.warn(
+            "no-conversion",
+            f"L∞ should be a total length for {', '.join(behind_m)}, but {note}, so it was used "
+            "as it is. Add one with `linefishdb import conversions FILE`.",
+        )
+    return dict.fromkeys(names, f"L∞ used as it is: {note}")
 
 
 def _sound(rates: Array) -> Any:

@@ -98,10 +98,8 @@ def size_simulation(context: Context, settings: SimulationSettings) -> Result:
     classes = _classes(context, settings.bin_width)
     true, by_age, above = _catch_per_recruit(context, classes)
     steady = by_age.sum(axis=0) * _NOMINAL_CATCH / by_age.sum()
-    linf, k = (
-        settings.linf_assumed or context.input("linf"),
-        settings.k_assumed or context.input("k"),
-    )
+    linf = settings.linf_assumed or context.input("linf")
+    k = settings.k_assumed or context.input("k")
     used = _limb.descending_limb(classes, steady, linf, settings)
     _limb.require_points(classes, steady, linf, used)
     catches = _recruits(context, settings) @ by_age

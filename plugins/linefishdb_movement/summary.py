@@ -55,7 +55,7 @@ class SummarySettings(Settings):
         Estimate("max_distance", "km", "Greatest distance"),
         Estimate("mean_days", "days", "Mean time at liberty"),
         Estimate("max_days", "days", "Longest time at liberty"),
-        Estimate("mean_speed", "km/day", "Mean over fish of distance over days"),
+        Estimate("mean_speed", "km/day", "Mean of each journey's distance over its days"),
         Estimate("mean_bearing", "degrees", "Mean bearing from north, where there are coordinates"),
         Estimate("moved_up", "fish", "Recaptures at a higher coast_km"),
         Estimate("moved_down", "fish", "Recaptures at a lower coast_km"),
@@ -64,6 +64,7 @@ class SummarySettings(Settings):
     ],
     assumptions=[
         "Distances and speeds are the least that a fish can have swum.",
+        "A fish that is recaptured twice makes two journeys, and counts twice in the means.",
         "Recaptures show where people fish and report, as much as where fish go.",
     ],
     checked_against="Smith 2008, Table 3.2's totals; journeys and great circles worked separately",

@@ -35,7 +35,8 @@ def test_the_slinger_is_assessed_as_its_steps_would_be_by_hand(db, load):
     (row,) = load(db, SLINGER).assess("Slinger").to_dict("records")
     assert (row["recipe"], row["error"]) == ("age-based", None)
     assert "ages" in row["why"]
-    growth, total = (db.run(m, SLINGER) for m in ("growth.length_at_age", "mortality.catch_curve"))
+    growth = db.run("growth.length_at_age", SLINGER)
+    total = db.run("mortality.catch_curve", SLINGER, set={"gives_tc": True})
     natural = db.run("mortality.natural", SLINGER, use=growth)
     fishing = db.run("mortality.fishing", SLINGER, use=[natural, total])
     answer = db.run("per_recruit.continuous", SLINGER, use=[growth, natural, total, fishing])

@@ -170,3 +170,11 @@ def test_a_transferred_m_by_age_feeds_later_methods(samples):
     assert list(run.tables["m_at_age"]["m"]) == pytest.approx(list(m))
     f = samples("mortality.fishing", "garrick", use=run, set={"z": 0.8, "tc": 3})["f"]
     assert f == pytest.approx(0.8 - m[2:].mean())
+
+
+def test_a_transfer_gives_m_by_age_without_t0_and_says_so(kob, growth, codes):
+    donor = {"donor_m_inf": 0.3, "donor_linf": 700, "tmax": 4.5}
+    run = kob()("mortality.size_transfer", set=growth | donor)
+    expected = 0.21 / (1 - np.exp(-0.2 * np.arange(1, 5)))
+    assert list(run.tables["m_at_age"]["m"]) == pytest.approx(expected)
+    assert codes(run) == {"t0-assumed"}

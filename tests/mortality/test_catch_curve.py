@@ -24,21 +24,21 @@ def test_lichucha_table_5_3_and_its_mean_age_put_right(samples):
     z = run.estimate("z_regression")
     assert (z.value, z.lower, z.upper) == pytest.approx((0.39, 0.32, 0.46), abs=0.012)
     assert run["z_mean_age"] == pytest.approx(np.log(1 + 1 / (6.53 - 5)), abs=0.002)
-    assert (run["z"], run["tc"]) == (run["z_chapman_robson"], 5)
+    assert (run["z"], run["age_selected"]) == (run["z_chapman_robson"], 5)
 
 
 def test_two_bands_a_year_double_every_rate(samples):
     one = samples(METHOD, "slinger-catch-at-age", set=AGED)
     two = samples(METHOD, "slinger-catch-at-age", set=AGED | {"bands_per_year": 2})
     assert [two[name] for name in ESTIMATORS] == pytest.approx([2 * one[n] for n in ESTIMATORS])
-    assert two["tc"] == 2.5
+    assert two["age_selected"] == 2.5
 
 
 @pytest.mark.parametrize(("first", "step"), [(2, 1), (2, 0.5), (1.5, 1), (0, 0.25)])
 def test_every_estimator_recovers_z_whatever_the_age_classes(kob, first, step):
     run = kob(specimens=steady(np.arange(first, 24, step)))(METHOD, set=AGED)
     assert [run[name] for name in ESTIMATORS] == pytest.approx([0.5] * 4, rel=0.005)
-    assert (run["tc"], run.warnings) == (first, [])
+    assert (run["age_selected"], run.warnings) == (first, [])
 
 
 def test_a_few_odd_ages_make_no_classes_of_their_own(kob, codes):
@@ -56,6 +56,32 @@ def test_decimal_ages_are_grouped_into_years(kob):
 def test_an_empty_class_keeps_the_others_at_their_ages(kob):
     run = kob(specimens=steady([2, 3, 5, 6, 9]))(METHOD, set=AGED | {"estimator": "regression"})
     assert run["z"] == pytest.approx(0.5, rel=1e-4)
+
+
+def test_ages_are_counted_from_first_age_even_if_it_is_empty(kob, codes):
+    run = kob(specimens={"age": [2, 3, 5], "count": [80, 40, 10]})
+    z = run(METHOD, set=AGED | {"first_age": 1}, draws=20)
+    assert z["z_mean_age"] == pytest.approx(np.log(1 + 130 / (80 + 2 * 40 + 4 * 10)))
+    assert "before-peak" in codes(z)
+
+
+def test_the_interval_of_a_few_fish_stays_above_zero(kob):
+    run = kob(specimens={"age": [1, 2, 3], "count": [3, 1, 1]})
+    assert run(METHOD, set=AGED | {"level": 0.999}).estimate("z").lower == 0
+
+
+def test_an_approved_curve_replaces_the_age_at_first_capture_only_if_asked(memory, load):
+    stock = "slinger-mozambique"
+    load(memory, stock, parameters=f"stock,name,value,unit\n{stock},tc,2,yr")
+    given = {"linf": 506, "k": 0.11, "t0": -2.66, "m": 0.13, "f": 0.2}
+
+    def spr(**more):
+        return memory.run("per_recruit.continuous", stock, set=given | more)["spr"]
+
+    memory.approve(memory.run(METHOD, stock))
+    assert spr() == spr(tc=2)
+    memory.approve(memory.run(METHOD, stock, set={"gives_tc": True, "first_age": 5}))
+    assert spr() == spr(tc=5) > spr(tc=2)
 
 
 def test_the_points_are_stored_and_can_be_overridden(samples, codes):
@@ -79,6 +105,7 @@ def test_scatter_about_the_curve_widens_the_interval(kob, samples):
     [
         ([5, 20, 80, 40], {}, "Too few points"),
         ([5, 20, 80, 90], {"first_age": 1}, "rising"),
+        ([20, 80, 90, 1], {"first_age": 1}, "rising"),
         ([30, 30, 30, 30], {}, "level"),
         ([80, 40, 20, 10], {"first_age": 9}, "Too few points"),
         ([80, 40, 20, 10], {"first_age": 3, "last_age": 2}, "Too few points"),

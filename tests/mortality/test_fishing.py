@@ -36,6 +36,13 @@ def test_m_by_age_needs_to_know_what_is_selected(samples):
     assert by_length["f"] == samples(METHOD, "snoek", use=m, set={"z": 2, "tc": 4})["f"]
 
 
+def test_m_by_age_is_averaged_over_the_catch_curves_ages(samples):
+    m = samples("mortality.natural", "garrick", set={"estimators": "charnov"})
+    z = samples("mortality.catch_curve", "garrick", set={"ages": "specimens", "first_age": 3})
+    older = m.tables["m_at_age"].query("age >= 3")["m"].mean()
+    assert samples(METHOD, "garrick", use=[m, z])["f"] == pytest.approx(z["z"] - older)
+
+
 def test_a_first_age_beyond_the_table_takes_its_last_value(samples):
     m = samples("mortality.natural", "snoek", set=HAUPT)
     run = samples(METHOD, "snoek", use=m, set={"z": 2, "tc": 12})

@@ -112,6 +112,27 @@ def test_the_limb_runs_from_the_first_fish_to_the_mode(kob):
     assert [warning["code"] for warning in run.warnings] == ["two-modes"]
 
 
+def test_a_well_filled_class_below_the_mode_is_not_taken_as_unfished(kob):
+    lengths = {"length_mm": [200, 220, 240], "class_width_mm": 20, "count": [32, 48, 37]}
+    run = kob(lengths=lengths)(LIMB)
+    assert (run["lc"], run["lc_delta"]) == (210, 0)
+
+
+@pytest.mark.parametrize(
+    ("method", "last"), [(MEAN, 250), (CONVERTED, 1), ("mortality.size_specific", 1)]
+)
+def test_a_rising_limb_gives_no_rate_even_with_a_straggler(kob, growth, method, last):
+    counts = [60, 100, 140, 190, last]
+    run = kob(lengths={"length_mm": range(200, 300, 20), "class_width_mm": 20, "count": counts})
+    with pytest.raises(RunFailed, match="rising"):
+        run(method, set=growth | {"min_length": 200})
+
+
+def test_cohort_analysis_warns_of_averaging_before_the_peak(kob, catch, growth, codes):
+    run = kob(lengths=catch())(COHORT, set=growth | {"m": 0.2, "min_length": 200})
+    assert "before-peak" in codes(run)
+
+
 def test_a_size_limit_gives_a_knife_edge_and_says_so(kob, catch):
     run = kob(lengths=catch().query("length_mm >= 400"))(LIMB)
     assert (run["lc"], run["lc_delta"]) == (400, 0)

@@ -39,7 +39,8 @@ def test_chen_watanabe_by_age_of_haupt_appendix_b(samples):
 def test_each_formula_against_a_hand_calculation(samples):
     run = samples("mortality.natural", "garrick")
     fork = 1206 * (1 - np.exp(-0.2 * (np.arange(1, 11) + 1.1)))
-    cm, linf = (1.204 * fork - 6.762) / 10, (1.204 * 1206 - 6.762) / 10
+    linf = (1.204 * 1206 - 6.762) / 10
+    cm = linf * fork / 1206
     expected = {
         "pauly": 0.33575,
         "hoenig_all": 0.43993,
@@ -90,6 +91,14 @@ def test_a_length_that_cannot_be_made_total_is_warned_of(samples, codes):
     settings = {"estimators": "then_growth"}
     assert "no-conversion" in codes(samples("mortality.natural", "snoek", set=settings))
     assert not samples("mortality.natural", "garrick", set=settings).warnings
+
+
+def test_an_unconverted_length_that_m_does_not_rest_on_is_only_noted(samples, codes):
+    run = samples("mortality.natural", "snoek")
+    assert "no-conversion" not in codes(run)
+    notes = run.tables["estimators"].set_index("estimator")["note"].dropna()
+    assert set(notes.index) == {"then_growth", "gislason"}
+    assert "no conversion" in notes["gislason"]
 
 
 @pytest.mark.parametrize(
