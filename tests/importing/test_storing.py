@@ -124,3 +124,11 @@ def test_a_replacement_retires_the_old_batch_in_the_same_step(keeper):
 def test_a_retracted_file_can_be_imported_again(keeper):
     keeper.db.retract(keeper.send("lengths", LENGTHS).batch, reason="wrong stock")
     assert keeper.send("lengths", LENGTHS).added == 12
+
+
+def test_one_very_long_cell_among_many_rows_is_stored_with_its_own_row(keeper):
+    areas = ["é"] * 600
+    gears = [f"net {n}" if n != 300 else "x" * 30_000 for n in range(600)]
+    text = "area,gear,TL mm\n" + "".join(f"é,{gear},400\n" for gear in gears)
+    found = keeper.read("lengths", text, "area gear line")
+    assert found == list(zip(areas, gears, range(2, 602), strict=True))

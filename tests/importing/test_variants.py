@@ -25,6 +25,10 @@ def test_age_length_keys_as_printed(desk, text):
     [
         ",2010,,2011\nMidpoint,Nov,Dec,Jan\n210,3,,\n230,,,1",
         "Midpoint,Month,\n,Nov 2010,Jan 2011\n210,3,\n230,,1",
+        "midpoint,X2010.11,X2011.01\n210,3,\n230,,1",
+        "Year,midpoint,Jan,Nov\n2010,210,,3\n2011,230,1,",
+        "Length class,Midpoint,2010-11,2011-01\n200-219,210,3,\n220-239,230,,1",
+        'TL,2010-11,2011-01\n"[200,220)",3,\n"[220,240)",,1',
         "ML,2010-11,2011-01\n210,3,\n230,,1",
     ],
 )
@@ -41,6 +45,20 @@ def test_counts_under_unclear_headers_are_refused(desk, header, cause):
     assert cause in desk.refusal("lengths", f"TL (cm),{header}\n20-24,3,1\n25-29,,2")
 
 
+def test_day_numbers_across_the_top_are_dates(desk):
+    text = "midpoint,41289,41320\n210,3,\n230,,1"
+    assert desk.read("lengths", text, "date", **IN_MM) == ["2013-01-15", "2013-02-15"]
+
+
+def test_a_column_that_may_count_the_fish_must_be_named(desk):
+    assert '--map "No.=count"' in desk.refusal("lengths", "TL mm,No.\n400,3\n415,7")
+
+
+def test_dates_left_in_an_unknown_column_are_pointed_out(desk):
+    desk.send("lengths", "TL mm,Month\n400,2020-01")
+    assert '--map "Month=date"' in desk.warned
+
+
 def test_an_open_class_across_the_top_is_not_passed_over(desk):
     assert "open class" in desk.refusal("lengths", "Year,20-24,25-29,30+\n2010,1,2,3", **IN_MM)
 
@@ -48,6 +66,10 @@ def test_an_open_class_across_the_top_is_not_passed_over(desk):
 @pytest.mark.parametrize(
     "header",
     [
+        "Tag,Tag date,Tag length,Return date,Return length",
+        "Tag,Capture date,Capture length,Re-capture date,Re-capture length",
+        "Tag,Release date,Initial length,Recapture date,Final length",
+        "tagno,reldate,rellength,recapdate,recaplength",
         "Tag,date1,L1,date2,L2",
         "Tag,Mark date,Mark length,Recovery date,Recovery length",
         "Tag,Release date,Length,Recapture date,Length",
@@ -75,6 +97,7 @@ def test_yearly_totals_side_by_side(desk, header):
         ("Date (mm/dd/yy)", ["03/04/20"], ["2020-03-04"]),
         ("date", ["13/04/98", "03/04/01"], ["1998-04-13", "2001-04-03"]),
         ("date", ["13-May-05", "Feb-98"], ["2005-05-13", "1998-02"]),
+        ("Collection date", ["2020-04-03"], ["2020-04-03"]),
         ("date", ["43924"], ["2020-04-03"]),
         ("YY,MM,DD", ["98,4,3", "00,4,3"], ["1998-04-03", "2000-04-03"]),
     ],
@@ -110,7 +133,10 @@ def test_a_and_b_alone_are_of_length_and_weight(desk):
     assert desk.read("parameters", text, "name value") == [("lw_a", 1e-5), ("lw_b", 3)]
 
 
-@pytest.mark.parametrize("header", ["1st reading,Second reading", "reader1_read1,reader1_read2"])
+@pytest.mark.parametrize(
+    "header",
+    ["1st reading,Second reading", "reader1_read1,reader1_read2", "Rings 1,otolith_read_2"],
+)
 def test_spellings_of_numbered_readings(desk, header):
     desk.send("specimens", "specimen,TL mm\nK1,400")
     assert desk.read("readings", f"specimen,{header}\nK1,3,4", "reading bands") == [(1, 3), (2, 4)]

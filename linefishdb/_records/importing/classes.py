@@ -6,7 +6,14 @@ from itertools import pairwise
 
 from linefishdb._files.cells import Fault
 
-RANGE = re.compile(r"(\d[\d., \u2009\u202f]*?) ?(?:-|–|—|to) ?<? ?(\d[\d., \u2009\u202f]*)")
+_RANGE = re.compile(r"(\d[\d., \u2009\u202f]*?) ?(?:-|–|—|to) ?<? ?(\d[\d., \u2009\u202f]*)")
+_R_INTERVAL = re.compile(r"\[([\d.]+), ?([\d.]+)\)")
+
+
+def range_ends(text: str) -> tuple[str, ...] | None:
+    """The two ends of a class such as 20-24, or [20,25) as R writes it."""
+    found = _RANGE.fullmatch(text) or _R_INTERVAL.fullmatch(text)
+    return found.groups() if found else None
 
 
 def spacing(labels: Collection[float]) -> float:

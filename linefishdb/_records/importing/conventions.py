@@ -10,7 +10,7 @@ from linefishdb._files.dates import ORDERS, full_year, read_date
 from linefishdb._files.numbers import mark_by_size, marks_shown, read_number
 from linefishdb._records.importing.choices import Choices
 from linefishdb._records.importing.findings import Findings
-from linefishdb._records.importing.headers import Heading
+from linefishdb._records.importing.heading import Heading
 from linefishdb._records.importing.table import Table
 
 _SHORT_YEARS = "Each two-digit year was taken as the latest such year that is not in the future."
@@ -110,4 +110,5 @@ class Conventions:
         if pointed and not any("," in text for text in self._texts(name)):
             return "."
         units = {heading.unit for heading in self._headings(name)}
-        return mark_by_size(self._texts(name), small=name == "weight_g" and units == {"kg"})
+        small = name == "slope" or (name == "weight_g" and units == {"kg"})
+        return mark_by_size(self._texts(name), small=small)

@@ -3,14 +3,16 @@
 import re
 
 from linefishdb._errors import LinefishError
-from linefishdb._files.dates import looks_like_date
+from linefishdb._files.date_columns import is_day_number
+from linefishdb._files.dates import looks_like_date, month_number
 from linefishdb._files.numbers import is_number
-from linefishdb._records.importing.classes import RANGE
-from linefishdb._records.importing.headers import Heading
+from linefishdb._records.importing.classes import range_ends
+from linefishdb._records.importing.heading import Heading
 from linefishdb._records.importing.layouts import Layout, Part, by_field
 from linefishdb._records.importing.words import SEX, plain
 
 _TOTAL = re.compile(r"(grand |sub ?)?(totals?|totaal|sum|soma|all)")
+_R_MONTH = re.compile(r"^X(\d{4})\.(0[1-9]|1[0-2])$")
 _AGE = re.compile(r"(?:age|x)?[ _]?(\d{1,3}(?:[.,]\d+)?\+?)(?: ?(?:y|yrs?|years?))?", re.I)
 _ONE_TO_TEN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")
 _ROMAN = [tens + ones for tens in ("", "X", "XX") for ones in _ONE_TO_TEN]
@@ -30,7 +32,8 @@ def _across(headings: list[Heading], labels: dict[Heading, str], name: str, shap
 
 def _unclaimed(headings: list[Heading]) -> dict[Heading, str]:
     """The headers that name no field, without the X that R puts before a number."""
-    return {h: re.sub(r"^X(?=\d)", "", h.text) for h in headings if not (h.field or h.mapped)}
+    free = [heading for heading in headings if not (heading.field or heading.mapped)]
+    return {h: re.sub(r"^X(?=\d)", "", _R_MONTH.sub(r"\1-\2", h.text)) for h in free}
 
 
 def length_matrix(headings: list[Heading]) -> Layout | None:
@@ -38,14 +41,23 @@ def length_matrix(headings: list[Heading]) -> Layout | None:
     free = _unclaimed(headings)
     classes = _classes(free)
     dates = {h: text for h, text in free.items() if looks_like_date(text)}
+    if "length_mm" in fields:
+        dates |= {h: text for h, text in free.items() if is_day_number(text)}
     if "length_mm" not in fields and fields & {"date", "year"} and len(classes) > 1:
         return _across(headings, classes, "length_mm", "a column for each length class")
-    if not dates:
-        sexes = {h: text for h, text in free.items() if plain(text) in _SEXES}
-        by_sex = len(sexes) > 1 and "length_mm" in fields and "sex" not in fields
-        return (
-            _across(headings, sexes, "sex", "a column of counts for each sex") if by_sex else None
-        )
+    months = {h: text for h, text in free.items() if month_number(text)}
+    if fields & {"length_mm", "year", "month", "date"} == {"length_mm", "year"} and len(months) > 1:
+        return _across(headings, months, "month", "a column of counts for each month")
+    sexes = {h: text for h, text in free.items() if plain(text) in _SEXES}
+    if not dates and fields & {"length_mm", "sex"} == {"length_mm"} and len(sexes) > 1:
+        return _across(headings, sexes, "sex", "a column of counts for each sex")
+    return _dates_across(headings, free, dates) if dates else None
+
+
+def _dates_across(
+    headings: list[Heading], free: dict[Heading, str], dates: dict[Heading, str]
+) -> Layout | None:
+    fields = {heading.field for heading in headings}
     if fields & {"date", "year"}:
         raise LinefishError(
             f"It has dates both in a column and as headers, such as {next(iter(dates)).text!r}. "
@@ -99,7 +111,5 @@ def _age(header: str) -> str | None:
 def _classes(free: dict[Heading, str]) -> dict[Heading, str]:
     """Open classes count too, so that they are refused and not passed over."""
     return {
-        h: text
-        for h, text in free.items()
-        if is_number(text.strip("<>≤≥+ ")) or RANGE.fullmatch(text)
+        h: text for h, text in free.items() if is_number(text.strip("<>≤≥+ ")) or range_ends(text)
     }

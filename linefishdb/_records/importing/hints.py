@@ -20,7 +20,11 @@ def column_hints(table: Table) -> Iterator[str]:
         yield f"Its columns fit {best} better than {table.kind.name}. Check the kind."
     taken = {*table.fields, *IGNORED, "extra"}
     free = {text: name for text, name in field_names(table.kind.name).items() if name not in taken}
+    undated = "date" in table.kind.fields and not table.fields & {"date", "year"}
     for header in table.unplaced:
+        if undated and re.search(r"\b(date|month)\b", plain(header)):
+            yield f'The records have no dates. If {header} holds them, give --map "{header}=date".'
+            continue
         stem = plain(re.sub(r"[(\[].*", "", header)).replace(" ", "")
         for near in get_close_matches(stem, free, n=1, cutoff=0.8):
             name = re.sub("_(mm|g)$", "", free[near])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from linefishdb._errors import LinefishError
-from linefishdb._records.importing.headers import Heading
+from linefishdb._records.importing.heading import Heading
 from linefishdb._records.importing.names import OTHER_LENGTHS
 from linefishdb._records.importing.words import plain
 from linefishdb._text import listed
@@ -49,6 +49,8 @@ def by_field(headings: Sequence[Heading]) -> dict[str, Heading]:
 
 def _best(name: str, rivals: list[Heading]) -> Heading:
     best = [h for h in rivals if h.mapped] or [h for h in rivals if plain(h.text) == plain(name)]
+    if not best and {h.labels for h in rivals} == {"classes", "midpoints"}:
+        best = [h for h in rivals if h.labels == "classes"]  # a range says more than its midpoint
     best = best or (rivals[:1] if name == "stock" else rivals)
     if len(best) > 1:
         texts = [heading.text for heading in best]

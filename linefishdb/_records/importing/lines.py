@@ -9,7 +9,7 @@ from linefishdb._files.cells import Cell, is_missing
 from linefishdb._files.columns import Column, Mask
 from linefishdb._files.sheet import Chunk
 from linefishdb._records.importing.findings import Findings
-from linefishdb._records.importing.headers import Heading
+from linefishdb._records.importing.heading import Heading
 from linefishdb._records.importing.summary import Problem
 from linefishdb._records.kinds import KINDS
 

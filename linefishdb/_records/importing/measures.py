@@ -51,7 +51,7 @@ class Measures:
         self.read(draft, "class_width_mm")
         # Only the labels of classes need their stock, and long files of single fish have none.
         labelled = self._table.layout.classed or "length_mm.labels" in draft.cells
-        ranged = any(classes.RANGE.fullmatch(str(c)) for c in draft.cell("length_mm").values)
+        ranged = any(classes.range_ends(str(c)) for c in draft.cell("length_mm").values)
         found = draft.apply(
             "length_mm",
             partial(self._length, draft),
@@ -111,11 +111,11 @@ class Measures:
         return value
 
     def _label(self, cell: Cell) -> float | tuple[float, float] | None:
-        if not (found := classes.RANGE.fullmatch(as_text(cell))):
+        if not (ends := classes.range_ends(as_text(cell))):
             if isinstance(cell, str) and (cell.startswith(tuple("<>≤≥")) or cell.endswith("+")):
                 raise Fault("is an open class. Give it both ends, or leave the line out")
             return self._size("length_mm", cell)
-        start, end = (self._size("length_mm", text.strip()) or 0.0 for text in found.groups())
+        start, end = (self._size("length_mm", text.strip()) or 0.0 for text in ends)
         if end < start:
             raise Fault("is a class that ends before it starts")
         return start, end

@@ -7,6 +7,7 @@ import numpy as np
 from linefishdb._errors import LinefishError
 from linefishdb._records.importing.draft import Draft
 from linefishdb._records.importing.table import Table
+from linefishdb._records.importing.words import plain
 
 # A pattern in fewer lines than this may be chance.
 _ENOUGH = 4
@@ -23,6 +24,7 @@ def refuse_miscounts(draft: Draft, table: Table) -> None:
         _refuse_serial_numbers(draft, table)
     elif "length_mm" in table.fields and not table.fields & {"specimen", "tag"}:
         _refuse_unnamed_counts(draft, table)
+        _refuse_possible_counts(table)
 
 
 def _refuse_bare_total(draft: Draft, name: str) -> None:
@@ -62,6 +64,15 @@ def _refuse_unnamed_counts(draft: Draft, table: Table) -> None:
             f'fish. Name one, as in --map "{name}=count", or head the columns of counts with '
             f'full dates. If each line is one fish, give --map "{name}=extra".'
         )
+
+
+def _refuse_possible_counts(table: Table) -> None:
+    for name in table.unplaced:
+        if table.kind.name == "lengths" and plain(name) in ("no", "nr", "total", "total no"):
+            raise LinefishError(
+                f"The column {name!r} may count the fish on each line. "
+                f'Give --map "{name}=count" or --map "{name}=extra".'
+            )
 
 
 def _one_a_line(draft: Draft, name: str) -> bool:

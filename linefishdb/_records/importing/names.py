@@ -18,7 +18,8 @@ _FIELDS = {
     "asfis": "asfis code, fao code",
     "aliases": "alias, other names, synonyms",
     "date": "sample date, sampling date, capture date, catch date, date caught, date of capture, "
-    "date sampled, landing date, event date, date time",
+    "date sampled, landing date, event date, date time, date of sample, collection date, "
+    "date collected, date measured, date landed, trip date, survey date, caught",
     "year": "yr, yyyy, yy",
     "month": "mon, mth, mo, mm",
     "day": "dd",
@@ -32,7 +33,7 @@ _FIELDS = {
     "class_width_mm": "class width, bin width, bin size, class interval, interval",
     "length_type": "type of length, measurement type, length measure",
     "count": "n, number, frequency, freq, counts, numbers, no of fish, number of fish, n fish, "
-    "number measured, num",
+    "number measured, num, qty, quantity, no fish, no measured, fish count",
     "specimen": "specimen id, specimen no, specimen number, fish, fish id, fish no, fish number, "
     "id, otolith, otolith id, otolith no",
     "weight_g": "weight, wt, w, mass, total weight, body weight, whole weight, total mass, "
@@ -93,7 +94,8 @@ def field_names(kind: str) -> dict[str, str]:
     fields = [field for field in KINDS[kind].fields if field not in OTHER_LENGTHS.values()]
     fields += ["year", "month", "day"] if "date" in fields else []
     fields += ["unit", "length_unit", "weight_unit"] if "length_mm" in fields else []
-    return _by_spelling({name: _FIELDS.get(name, "") for name in (*fields, "extra", *IGNORED)})
+    names = {name: _FIELDS.get(name, "") for name in (*fields, "extra", *IGNORED)}
+    return _by_spelling(names) | ({"code": "stock"} if kind == "stocks" else {})
 
 
 OTHER_LENGTHS = {"TL": "tl_mm", "FL": "fl_mm", "SL": "sl_mm", "ML": "ml_mm"}

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from linefishdb._records.importing.count_layouts import age_length_key, length_matrix
-from linefishdb._records.importing.headers import Heading
+from linefishdb._records.importing.heading import Heading
 from linefishdb._records.importing.layouts import Layout, Part, by_field
 from linefishdb._records.importing.names import IGNORED
 from linefishdb._records.importing.study_layouts import study_layout

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from linefishdb._records.importing.headers import Heading
+from linefishdb._records.importing.heading import Heading
 from linefishdb._records.importing.layouts import Layout, Part, by_field
 from linefishdb._records.importing.words import plain
 

@@ -4,7 +4,8 @@ import re
 from collections import defaultdict
 from dataclasses import replace
 
-from linefishdb._records.importing.headers import Heading, understand
+from linefishdb._records.importing.header_words import understand
+from linefishdb._records.importing.heading import Heading
 from linefishdb._records.importing.layouts import Layout, Part, by_field
 from linefishdb._records.importing.words import EVENT, plain
 

@@ -10,6 +10,7 @@ import numpy as np
 from sqlalchemy import insert, select
 
 from linefishdb._files.columns import Column, Positions
+from linefishdb._records.importing.copy_text import copy_blocks
 from linefishdb._records.importing.draft import Draft
 from linefishdb._records.kinds import Kind
 from linefishdb._store import tables
@@ -21,7 +22,6 @@ _Send = Callable[[dict[str, Positions], dict[str, Column]], None]
 
 _ROWS_A_STATEMENT = 500
 _CACHE_KB = 32_000
-_COPY_ESCAPES = str.maketrans({"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"})
 
 
 class Writer:
@@ -122,24 +122,20 @@ def _insert(
 def _copying(driver: Any, table: str) -> Iterator[_Send]:
     """A thread waits while the server takes in one chunk, so that the next is read meanwhile."""
     pending: list[Future[None]] = []
+    encoding = driver.info.encoding
 
-    def copy(names: str, block: str) -> None:
+    def copy(names: str, blocks: list[bytes]) -> None:
         with driver.cursor().copy(f"COPY {table} ({names}) FROM STDIN") as stream:
-            stream.write(block)
+            for block in blocks:
+                stream.write(block)
 
     def send(counters: dict[str, Positions], columns: dict[str, Column]) -> None:
-        texts = [map(str, numbers.tolist()) for numbers in counters.values()]
-        cells = [column.map(_copy_text).array().tolist() for column in columns.values()]
-        block = "\n".join(map("\t".join, zip(*texts, *cells, strict=True))) + "\n"
+        blocks = list(copy_blocks([*counters.values()], [*columns.values()], encoding))
         if pending:
             pending.pop().result()
-        pending.append(thread.submit(copy, _names(counters, columns), block))
+        pending.append(thread.submit(copy, _names(counters, columns), blocks))
 
     with ThreadPoolExecutor(1) as thread:
         yield send
         if pending:
             pending.pop().result()
-
-
-def _copy_text(value: object) -> str:
-    return "\\N" if value is None else str(value).translate(_COPY_ESCAPES)
