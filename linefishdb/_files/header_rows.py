@@ -1,12 +1,13 @@
 """Headers that take two rows: units under the names, or one merged cell over several columns."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import accumulate, zip_longest
 
 from linefishdb._files.dates import month_number
 
-_UNIT = re.compile(r"(?i)[(\[]\D+[)\]]|[cm]m|k?g|yrs?|years")
+_UNIT = re.compile(r"[(\[]\D+[)\]]|[cm]m|k?g|yrs?|years")
+_SIZE = re.compile(r"\b([cm]m|k?g)\b")
 _YEAR = re.compile(r"(18|19|20)\d\d")
 _EVENT = re.compile(r"(?i)(at )?(released?|tagg(ed|ing)|recaptured?|recovery)( data| details)?")
 _AGE = re.compile(r"(?i)ages?( class(es)?| groups?)?( \((years?|yrs?|y)\))?")
@@ -17,7 +18,7 @@ def whole_header(
     above: Sequence[str], header: Sequence[str], below: Sequence[str]
 ) -> tuple[list[str], bool]:
     """The header with the row that completes it, and whether that is the row below."""
-    if any(below) and all(_UNIT.fullmatch(cell) for cell in below if cell):
+    if any(map(_SIZE.search, below)) and all(_UNIT.fullmatch(cell) for cell in below if cell):
         units = [re.sub(r"^(\w+)$", r"(\1)", cell) for cell in below]
         return [" ".join(pair).strip() for pair in zip_longest(header, units, fillvalue="")], True
     if any(header[:1]) and not any(below[:1]) and (joined := _joined(header, below)):
@@ -28,7 +29,7 @@ def whole_header(
 def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str] | None:
     """The two rows as one, if a cell of the upper row heads a column that it is not over."""
     tops = [*upper, *[""] * (len(lower) - len(upper))]
-    spread = accumulate(tops, lambda left, own: own or left)
+    spread: Iterable[str] = accumulate(tops, lambda left, own: own or left)
     names = [_under(top, cell) for top, cell in zip(spread, lower, strict=False)]
     if not any(name and not top for name, top in zip(names, tops, strict=False)):
         return None

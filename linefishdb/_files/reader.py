@@ -1,7 +1,7 @@
 """File layouts that plugins can add."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 
@@ -17,4 +17,4 @@ class Reader:
     name: str
     kind: str
     read: Callable[[Path], Iterable[Mapping[str, object]]]
-    recognises: Callable[[Path], bool] | None = None
+    recognises: Callable[[Path], bool] | None = field(default=None, kw_only=True)

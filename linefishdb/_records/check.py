@@ -68,7 +68,7 @@ class StockRecords:
         return [dict(row) for row in self._read[kind, *names]]
 
     def convert(
-        self, length: float, from_type: str, to_type: str | None = None, sex: str | None = None
+        self, length: float, from_type: str, to_type: str | None = None, *, sex: str | None = None
     ) -> float | None:
         """A length in another type, by default the stock's. None where no conversion is stored."""
         line = self._conversion(from_type, to_type or self.length_type, sex)

@@ -18,33 +18,37 @@ class Conversion:
     to_type: str
     intercept: float = 0.0
     slope: float = 1.0
-    sex: str | None = None
-    # Where it came from: one place, or two for a conversion through a third type.
-    origins: tuple[dict[str, Any], ...] = field(default=(), compare=False, repr=False)
 
     def __call__(self, length: Any) -> Any:
         return self.intercept + self.slope * length
 
-    def inverse(self) -> "Conversion":
+
+@dataclass(frozen=True)
+class StoredConversion(Conversion):
+    sex: str | None = None
+    # Where it came from: one place, or two for a conversion through a third type.
+    origins: tuple[dict[str, Any], ...] = field(default=(), compare=False, repr=False)
+
+    def inverse(self) -> "StoredConversion":
         """The same line, solved for the other length type."""
-        intercept, slope = -self.intercept / self.slope, 1 / self.slope
-        return Conversion(self.to_type, self.from_type, intercept, slope, self.sex, self.origins)
+        line = -self.intercept / self.slope, 1 / self.slope
+        return StoredConversion(self.to_type, self.from_type, *line, self.sex, self.origins)
 
 
 class Converter:
     """A stock's conversions. Of those that fit equally well, the first given wins."""
 
-    def __init__(self, conversions: Iterable[Conversion]) -> None:
+    def __init__(self, conversions: Iterable[StoredConversion]) -> None:
         given = list(conversions)
         self._steps = [*given, *(conversion.inverse() for conversion in given)]
         # A regression fitted in the wanted direction beats the inverse of its twin.
         places = [_place(conversion) for conversion in given]
         self._steps.sort(key=lambda step: places.index(_place(step)))
 
-    def find(self, from_type: str, to_type: str, sex: str | None = None) -> Conversion | None:
+    def find(self, from_type: str, to_type: str, sex: str | None = None) -> StoredConversion | None:
         """A stored conversion, its inverse, or two in a row. One sex's serves that sex alone."""
         if from_type == to_type:
-            return Conversion(from_type, to_type)
+            return StoredConversion(from_type, to_type)
         steps = [step for step in self._steps if step.sex == sex and sex in ("F", "M")]
         steps += [step for step in self._steps if step.sex in (None, "U")]
         firsts = [step for step in steps if step.from_type == from_type]
@@ -56,17 +60,19 @@ class Converter:
                 if (second.from_type, second.to_type) == (first.to_type, to_type):
                     line = second(first.intercept), first.slope * second.slope
                     origins = first.origins + second.origins
-                    return Conversion(from_type, to_type, *line, first.sex or second.sex, origins)
+                    return StoredConversion(
+                        from_type, to_type, *line, first.sex or second.sex, origins
+                    )
         return None
 
 
-def load_conversions(connection: Connection, stock_id: int, as_of: int) -> list[Conversion]:
+def load_conversions(connection: Connection, stock_id: int, as_of: int) -> list[StoredConversion]:
     """A stock's imported conversions, the latest import first."""
     table = KINDS["conversions"].table
     query = select(table).where(table.c.stock_id == stock_id, live(table, as_of))
     order = table.c.imported_in.desc(), table.c.from_type, table.c.to_type, table.c.id
     return [
-        Conversion(
+        StoredConversion(
             row.from_type,
             row.to_type,
             row.intercept_mm,
@@ -78,5 +84,5 @@ def load_conversions(connection: Connection, stock_id: int, as_of: int) -> list[
     ]
 
 
-def _place(conversion: Conversion) -> list[object]:
+def _place(conversion: StoredConversion) -> list[object]:
     return [(origin.get("run"), origin.get("batch")) for origin in conversion.origins]

@@ -28,13 +28,24 @@ class FilterOptions(TypedDict, total=False):
 
 
 @dataclass(frozen=True)
-class Filters:
+class RunFilters:
+    """The filters that the user gave. Dates are text, such as 1998 or 1998-02-13."""
+
     date_from: str | None = None
     date_to: str | None = None
     area: str | None = None
     sector: str | None = None
     sex: str | None = None
     source: str | None = None
+
+    @property
+    def has_period(self) -> bool:
+        """Whether either date is given."""
+        return bool(self.date_from or self.date_to)
+
+
+class Filters(RunFilters):
+    """With what the core needs of them, and a method does not."""
 
     @classmethod
     def of(cls, options: FilterOptions) -> "Filters":
@@ -60,10 +71,6 @@ class Filters:
 
     def given(self) -> dict[str, str]:
         return {name: value for name, value in asdict(self).items() if value is not None}
-
-    @property
-    def has_period(self) -> bool:
-        return bool(self.date_from or self.date_to)
 
     def __str__(self) -> str:
         return " ".join(f"{flag(name)} {value}" for name, value in self.given().items())

@@ -16,10 +16,9 @@ _COUNTED = ("parameters", "lengths", "specimens", "readings", "tags", "catches",
 
 
 @dataclass(frozen=True)
-class Stock:
-    """A stock, as the ledger describes it."""
+class StockDescription:
+    """A stock's code, names and traits, as they were imported."""
 
-    id: int
     code: str
     length_type: str
     species: str | None = None
@@ -31,6 +30,13 @@ class Stock:
     reproduction: str | None = None
     distribution: str | None = None
     movement: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stock(StockDescription):
+    """With its key in this database, which no result may depend on."""
+
+    id: int
 
 
 class Stocks:

@@ -132,3 +132,12 @@ def test_one_very_long_cell_among_many_rows_is_stored_with_its_own_row(keeper):
     text = "area,gear,TL mm\n" + "".join(f"é,{gear},400\n" for gear in gears)
     found = keeper.read("lengths", text, "area gear line")
     assert found == list(zip(areas, gears, range(2, 602), strict=True))
+
+
+def test_a_file_gives_the_records_it_once_skipped_when_their_batch_is_retracted(keeper):
+    first = keeper.send("specimens", "specimen,TL mm\nA,400\nB,410").batch
+    later = keeper.write("specimen,TL mm\nB,410\nC,420")
+    keeper.send("specimens", later)
+    keeper.db.retract(first, reason="wrong file")
+    assert keeper.read("specimens", later, "specimen") == ["B"]
+    assert keeper.send("specimens", later).added == 0

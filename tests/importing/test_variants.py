@@ -140,3 +140,7 @@ def test_a_and_b_alone_are_of_length_and_weight(desk):
 def test_spellings_of_numbered_readings(desk, header):
     desk.send("specimens", "specimen,TL mm\nK1,400")
     assert desk.read("readings", f"specimen,{header}\nK1,3,4", "reading bands") == [(1, 3), (2, 4)]
+
+
+def test_a_remark_under_the_header_is_not_a_row_of_units(desk):
+    assert "line 2" in desk.refusal("lengths", "date,TL mm\n(on ice),\n2020,400")

@@ -6,7 +6,7 @@ from linefishdb._errors import LinefishError
 from linefishdb._files.cells import Cell, Fault, as_text, is_missing
 from linefishdb._files.columns import Column
 from linefishdb._files.numbers import is_number
-from linefishdb._quantities import QUANTITIES
+from linefishdb._quantities import QUANTITIES, why_impossible
 from linefishdb._records.importing.choices import Choices
 from linefishdb._records.importing.conventions import Conventions
 from linefishdb._records.importing.draft import Draft
@@ -57,7 +57,7 @@ def _value(conventions: Conventions, cell: Cell, name: str | None) -> float | st
         return None
     if quantity and quantity.words:
         word = plain(as_text(cell)).replace(" ", "_")
-        if fault := quantity.fault(word):
+        if fault := why_impossible(quantity, word):
             raise Fault(fault)
         return word
     if quantity is None and isinstance(cell, str) and not is_number(cell) and cell[0].isalpha():
@@ -111,7 +111,7 @@ def _convert(draft: Draft, choices: Choices) -> None:
 
 
 def _fault(value: float | str, name: str) -> str | None:
-    return QUANTITIES[name].fault(value) if name in QUANTITIES else None
+    return why_impossible(QUANTITIES[name], value) if name in QUANTITIES else None
 
 
 def _require_possible(value: float | str, name: str, length_type: str | None) -> None:

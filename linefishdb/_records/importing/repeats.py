@@ -8,6 +8,7 @@ from sqlalchemy import ColumnElement, Select, and_, except_, func, select, true
 
 from linefishdb._errors import LinefishError
 from linefishdb._records.importing.findings import Findings
+from linefishdb._records.importing.identities import has_identity
 from linefishdb._records.importing.writing import default_set
 from linefishdb._records.kinds import Kind
 from linefishdb._records.lineage import Lineage
@@ -37,6 +38,8 @@ def same_file(
         before = json.loads(text or "{}")
         if before.get("sheet") != options.get("sheet") or not _stands(batch, kind, number):
             continue
+        if before == options and _lost_shared_records(batch, kind, number):
+            return None
         if before == options:
             return number, sum(_sizes(batch, kind)[number].values())
         if before.get("stock") != options.get("stock"):
@@ -125,6 +128,16 @@ def _stands(batch: OpenBatch, kind: Kind, number: int) -> bool:
     versions = Lineage(batch.connection, kind).from_batch(number)
     query = select(table.c.id).where(versions, table.c.retired_by.is_(None))
     return batch.connection.scalar(query.limit(1)) is not None
+
+
+def _lost_shared_records(batch: OpenBatch, kind: Kind, number: int) -> bool:
+    """Whether an earlier import has gone since. The batch may have skipped records that it held."""
+    if not has_identity(kind):
+        return False
+    table = kind.table
+    query = select(table.c.batch_id).where(table.c.batch_id < number, table.c.retired_by > number)
+    thinned = _sizes(batch, kind).keys() & set(batch.connection.scalars(query.distinct()))
+    return not all(_stands(batch, kind, earlier) for earlier in thinned)
 
 
 def _grouped(kind: Kind, which: ColumnElement[bool], number: int) -> Select[Any]:

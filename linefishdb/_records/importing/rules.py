@@ -2,12 +2,11 @@
 
 from datetime import date
 from functools import cache, partial
-from typing import Any
 
 from linefishdb._dates import span
 from linefishdb._errors import LinefishError
 from linefishdb._files.cells import Cell, Fault
-from linefishdb._records.importing import fields
+from linefishdb._records.importing import fields, kind_rules
 from linefishdb._records.importing.choices import Choices
 from linefishdb._records.importing.conventions import Conventions
 from linefishdb._records.importing.draft import Draft
@@ -50,13 +49,13 @@ class Rules:
         if "length_mm" in self._kind.fields:
             self._measured(draft)
         own_rules = {
-            "areas": _areas,
+            "areas": kind_rules.check_areas,
             "stocks": self._stock_descriptions,
             "conversions": self._conversions,
             "specimens": self._specimens,
-            "readings": _readings,
-            "tags": _tags,
-            "catches": _catches,
+            "readings": kind_rules.check_readings,
+            "tags": kind_rules.check_tags,
+            "catches": kind_rules.check_catches,
         }
         if self._kind.name in own_rules:
             own_rules[self._kind.name](draft)
@@ -139,7 +138,7 @@ class Rules:
         draft.doubt(f"an age over {_OLDEST} years.", lambda age: (age or 0) > _OLDEST, draft["age"])
         draft.doubt(
             "gonads heavier than the fish. Check the units.",
-            _exceeds,
+            kind_rules.exceeds,
             draft["gonad_weight_g"],
             draft["weight_g"],
         )
@@ -171,51 +170,6 @@ def _count(count: float | None, cell: Cell, width: float | None, named: bool) ->
     if count is None and not named and (width or cell != ""):
         raise Fault("is not a count. Write the number of fish, or 0 for none")
     return 1.0 if count is None else count
-
-
-def _areas(draft: Draft) -> None:
-    draft.forbid("coast_km_from", "is beyond coast_km_to", _exceeds, draft["coast_km_to"])
-
-
-def _readings(draft: Draft) -> None:
-    draft.doubt(
-        "more bands after the mark than in all.",
-        _exceeds,
-        draft["bands_after_mark"],
-        draft["bands"],
-    )
-
-
-def _tags(draft: Draft) -> None:
-    def placed(own: float | None, other: float | None) -> float | None:
-        return None if other is None or (own == other and own in (0, -9)) else own
-
-    position = draft["latitude"], draft["longitude"]
-    draft.doubt("half a position, left out.", lambda *pair: pair.count(None) == 1, *position)
-    draft.revise("latitude", placed, position[1])
-    draft.revise("longitude", placed, position[0])
-
-
-def _catches(draft: Draft) -> None:
-    def unit(own: str | None, *in_headers: str) -> str:
-        stated = {own, *in_headers} - {None, ""}
-        if len(stated) > 1:
-            raise Fault("contradicts the header, which says kg")
-        return next(iter(stated), None) or "fish"
-
-    def outings(value: float | None, cell: Cell) -> float:
-        if value is None and cell != "":
-            raise Fault("is not a number of outings. Write one, or leave the cell empty for 1")
-        return 1.0 if value is None else value
-
-    draft.revise("catch_unit", unit, draft.cell("catch.unit"), draft.cell("total_catch.unit"))
-    draft.revise("effort_unit", lambda own, said: own or said or None, draft.cell("effort.unit"))
-    draft.revise("outings", outings, draft.cell("outings"))
-    draft.doubt("catch is above total_catch.", _exceeds, draft["catch"], draft["total_catch"])
-
-
-def _exceeds(first: Any, second: Any) -> bool:
-    return first is not None and second is not None and first > second
 
 
 def _reversed(end: str | None, start: str | None) -> bool:

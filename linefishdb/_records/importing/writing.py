@@ -123,6 +123,8 @@ def _copying(driver: Any, table: str) -> Iterator[_Send]:
     """A thread waits while the server takes in one chunk, so that the next is read meanwhile."""
     pending: list[Future[None]] = []
     encoding = driver.info.encoding
+    # The server holds each chunk for its check of the keys, and by default spills it to disk.
+    driver.execute(f"SET LOCAL work_mem = {_CACHE_KB}")
 
     def copy(names: str, blocks: list[bytes]) -> None:
         with driver.cursor().copy(f"COPY {table} ({names}) FROM STDIN") as stream:
