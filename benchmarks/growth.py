@@ -20,8 +20,9 @@ import numpy as np
 import pandas as pd
 
 import linefishdb
+from linefishdb._dates import decimal_year
 from linefishdb._methods.draws import resampled
-from linefishdb.plugin import LengthClasses, decimal_year
+from linefishdb.plugin import LengthClasses
 from linefishdb_growth import elefan, slca
 from linefishdb_growth._dated_lengths import Samples
 from linefishdb_growth._size_at_age import AgedFish, CurveFit

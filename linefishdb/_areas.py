@@ -42,6 +42,10 @@ class Areas:
             step = area.parent
         return path
 
+    def rolled_up(self, name: str, level: int | None) -> str:
+        """The area that holds this one at a level, where 1 is the outermost. None keeps it."""
+        return self.path(name)[::-1][:level][-1]
+
     def contains(self, outer: str, inner: str) -> bool:
         """Whether `inner` is `outer` or lies within it."""
         return fold(outer) in map(fold, self.path(inner))

@@ -1,7 +1,7 @@
 """The quantities that stocks' parameters and methods' inputs share, by name."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 from linefishdb._text import listed
@@ -19,36 +19,39 @@ GROWTH_MODELS = (
 
 @dataclass(frozen=True)
 class Input:
-    """A value that a method takes from `--set`, another run or the stock's parameters."""
+    """A value that a method takes from `--set`, another run or the stock's parameters.
+
+    It is a number within the bounds, one of `words`, or with `table` another run's table. Inputs of
+    one `group` come from one place. `scale` says how it is converted between length types: as a
+    point on the fish ("length"), or as a difference ("span").
+    """
 
     name: str
     unit: str
     description: str
+    _: KW_ONLY
     default: float | str | None = None
     above: float | None = None
     at_least: float | None = None
     at_most: float | None = None
     words: tuple[str, ...] = ()
-    # Inputs of one group come from one place.
     group: str | None = None
-    # How it changes with the length type: as a point on the fish, or as a difference.
     scale: Literal["length", "span"] | None = None
-    # A table of another run, and not a single value.
     table: bool = False
 
-    def fault(self, value: float | str) -> str | None:
-        """Why the value is impossible, if it is."""
-        if self.words:
-            return None if value in self.words else f"must be {listed(self.words, 'or')}"
-        if isinstance(value, str) or not math.isfinite(value):
-            return "must be a number" + (f", in {self.unit}" if self.unit else "")
-        if self.above is not None and value <= self.above:
-            return f"must be above {self.above:g}"
-        if self.at_least is not None and value < self.at_least:
-            return f"cannot be below {self.at_least:g}"
-        if self.at_most is not None and value > self.at_most:
-            return f"cannot be above {self.at_most:g}"
-        return None
+
+def why_impossible(quantity: Input, value: float | str) -> str | None:
+    if quantity.words:
+        return None if value in quantity.words else f"must be {listed(quantity.words, 'or')}"
+    if isinstance(value, str) or not math.isfinite(value):
+        return "must be a number" + (f", in {quantity.unit}" if quantity.unit else "")
+    if quantity.above is not None and value <= quantity.above:
+        return f"must be above {quantity.above:g}"
+    if quantity.at_least is not None and value < quantity.at_least:
+        return f"cannot be below {quantity.at_least:g}"
+    if quantity.at_most is not None and value > quantity.at_most:
+        return f"cannot be above {quantity.at_most:g}"
+    return None
 
 
 def _length(name: str, description: str, group: str | None = None) -> Input:
@@ -121,16 +124,24 @@ QUANTITIES = {
         _length("length_at_birth", "Length at age 0"),
         Input("spr", "", "Spawner biomass per recruit over unfished", at_least=0, at_most=1),
         Input("temperature", "degC", "Mean water temperature", at_least=-3, at_most=45),
-        Input("reporting_rate", "", "Share of recaptures reported", 1.0, above=0, at_most=1),
-        Input("shedding", "1/yr", "Rate of tag loss", 0.0, at_least=0),
-        Input("bands_per_year", "1/yr", "Otolith bands laid down in a year", 1.0, above=0),
+        Input(
+            "reporting_rate", "", "Share of recaptures reported", default=1.0, above=0, at_most=1
+        ),
+        Input("shedding", "1/yr", "Rate of tag loss", default=0.0, at_least=0),
+        Input("bands_per_year", "1/yr", "Otolith bands laid down in a year", default=1.0, above=0),
         Input(
             "age_rule",
             "",
             "How several readings settle an age",
-            "majority",
+            default="majority",
             words=("majority", "mean", "last"),
         ),
-        Input("max_spread", "bands", "Widest span of readings for age_rule=mean", 2.0, at_least=0),
+        Input(
+            "max_spread",
+            "bands",
+            "Widest span of readings for age_rule=mean",
+            default=2.0,
+            at_least=0,
+        ),
     )
 }

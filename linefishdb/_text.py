@@ -39,7 +39,7 @@ def suggest(word: str, known: Iterable[str]) -> str:
 
 
 def listed(words: Iterable[object], last: str = "and") -> str:
-    """Join words as a sentence would: a, b and c."""
+    """Join words as a sentence would: a, b and c. `last` is the word before the last."""
     texts = [str(word) for word in words]
     return f"{', '.join(texts[:-1])} {last} {texts[-1]}" if len(texts) > 1 else "".join(texts)
 
@@ -48,7 +48,7 @@ def number(value: float) -> str:
     """A number for reading: four significant figures, and counts in full."""
     if value == 0:
         return "0"
-    if abs(value) >= 10_000:
+    if 10_000 <= abs(value) < 1e15:
         return f"{value:,.0f}"
     return f"{value:.5g}" if abs(value) >= 1000 else f"{value:.4g}"
 

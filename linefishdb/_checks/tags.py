@@ -98,7 +98,8 @@ def _measured(records: StockRecords) -> Iterator[tuple[Leg, float, float]]:
         start, end = leg.start, leg.end
         if start["length_mm"] and end["length_mm"]:
             types = start["length_type"], end["length_type"]
-            if before := records.convert(start["length_mm"], *types, end["sex"] or start["sex"]):
+            sex = end["sex"] or start["sex"]
+            if before := records.convert(start["length_mm"], *types, sex=sex):
                 yield leg, before, end["length_mm"]
 
 

@@ -1,7 +1,8 @@
 """What a method sees: a stock's records and inputs, read-only and as of one batch."""
 
+from dataclasses import fields
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -18,15 +19,18 @@ from linefishdb._methods.reads import Read, ReadCache
 from linefishdb._methods.suppliers import Found
 from linefishdb._quantities import QUANTITIES, Input
 from linefishdb._records.conversions import Conversion
-from linefishdb._records.filters import Filters
+from linefishdb._records.filters import RunFilters
 from linefishdb._records.kinds import KINDS
-from linefishdb._records.stocks import Stock
+from linefishdb._records.stocks import StockDescription
 from linefishdb._text import listed
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _FEWEST_SAMPLES = 10
+# How strong a claim an input has to be preferred, strongest first.
+_SET, _NAMED, _AT_HAND, _LACKING = range(4)
+Choice = TypeVar("Choice", str, tuple[str, ...])
 
 
 class Context(Reading):
@@ -47,12 +51,13 @@ class Context(Reading):
         self._drawn: dict[str, Array] = {}
 
     @property
-    def stock(self) -> Stock:
+    def stock(self) -> StockDescription:
         """The stock's code, names and traits. Asking makes the run depend on them."""
         if self._inputs.scope.stock is None:
             raise AttributeError("a method across stocks has no one stock")
         self._fetch(Read("stocks", KINDS["stocks"].fields[1:-1]))
-        return self._inputs.scope.stock
+        stock = self._inputs.scope.stock
+        return StockDescription(*(getattr(stock, f.name) for f in fields(StockDescription)))
 
     @property
     def length_type(self) -> str:
@@ -60,9 +65,14 @@ class Context(Reading):
         return self._inputs.length_type
 
     @property
-    def filters(self) -> Filters:
+    def length_label(self) -> str:
+        """The label for an axis of the stock's lengths, such as "Length (mm FL)"."""
+        return "Length (mm)" if self.length_type == "unknown" else f"Length (mm {self.length_type})"
+
+    @property
+    def filters(self) -> RunFilters:
         """The run's filters. The readers have already applied them."""
-        return self._inputs.scope.filters
+        return RunFilters(**self._inputs.scope.filters.given())
 
     @property
     def draws(self) -> int:
@@ -106,6 +116,21 @@ class Context(Reading):
         """Where an input is from: set, use, approved, parameter, default or missing."""
         return self._found(name)["origin"]
 
+    def preferred(self, first: Choice, *others: Choice) -> Choice:
+        """Which to take of inputs that say the same thing, such as `tc` and `lc`.
+
+        One that the user set wins, then one from a run that they named, then the first at hand;
+        with none, `first`. A tuple is an input with its companions, as ("lc", "lc_delta"): it is
+        at hand if its first is, and then setting any of them counts.
+        """
+        claims = {}
+        for choice in (first, *others):
+            claims[choice] = self._claim((choice,) if isinstance(choice, str) else choice)
+            # A run depends on every input that it asks about, so those that cannot win are spared.
+            if claims[choice] == _SET:
+                break
+        return min(claims, key=claims.__getitem__)
+
     def input_draws(self, name: str) -> Array:
         """An input's value in each of the run's draws, joint with every other input's.
 
@@ -136,7 +161,7 @@ class Context(Reading):
         if line is None:
             reason = f"it is for {measured} length, with no conversion from {self.length_type}"
             raise self._missing(f"lw_a{suffix}", reason)
-        return LengthWeight(a, b, line)
+        return LengthWeight(a, b, conversion=line)
 
     def natural_mortality(self, ages: Any, *, draws: bool = False) -> Array:
         """M at each age, from `m_at_age` if that comes with `m`. Declare both.
@@ -154,11 +179,16 @@ class Context(Reading):
         """The conversion from the stock's length type to another, if one is stored."""
         return self._inputs.conversion(self.length_type, to_type, self.filters.sex)
 
-    def resample(self, fish: "pd.DataFrame", draws: int | None = None) -> Array:
+    def resample(self, fish: "pd.DataFrame | Array", draws: int | None = None) -> Array:
         """Bootstrap counts for a frame's rows: a row for each draw, by default the run's.
 
         The same frame gets the same resamples in every method, which keeps their draws joint.
+        In place of a frame, `fish` may be an array of counts.
         """
+        import pandas as pd
+
+        if not isinstance(fish, pd.DataFrame):
+            fish = pd.DataFrame({"count": fish})
         counts = fish["count"].to_numpy(float)
         numbers = fish.select_dtypes("number")
         content = numbers[sorted(numbers.columns)].to_numpy(float).round(6).tolist()
@@ -219,8 +249,13 @@ class Context(Reading):
                 "fish were resampled, so the intervals may be too narrow.",
             )
         if loose.any():
-            drawn[:, loose > 0] += self.resample(pd.DataFrame({"count": loose[loose > 0]}))
+            drawn[:, loose > 0] += self.resample(loose[loose > 0])
         return drawn
+
+    def _claim(self, names: tuple[str, ...]) -> int:
+        if self.lacks(names[0]):
+            return _LACKING
+        return min({"set": _SET, "use": _NAMED}.get(self.origin(name), _AT_HAND) for name in names)
 
     def _found(self, name: str) -> Found:
         if name not in self._accepted:

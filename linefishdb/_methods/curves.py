@@ -1,7 +1,7 @@
 """Curves that several families of methods share. Parameters and ages broadcast together."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,11 @@ def ogive(x: Any, x50: Any, delta: Any) -> Array:
 def phi_prime(linf: Any, k: Any) -> Any:
     """The growth performance index, log₁₀K + 2·log₁₀(L∞ in cm), from L∞ in mm."""
     return np.log10(k) + 2 * np.log10(linf / 10)
+
+
+def optimum_length(linf: Any, k: Any, m: Any) -> Any:
+    """Lopt, 3L∞/(3 + M/K): the length at which an unfished cohort weighs most."""
+    return 3 * linf / (3 + m / k)
 
 
 def _von_bertalanffy(age: Array, linf: Any, k: Any, t0: Any) -> Array:
@@ -104,7 +109,7 @@ class LengthWeight:
 
     a: Any
     b: Any
-    conversion: Conversion | None = None
+    conversion: Conversion | None = field(default=None, kw_only=True)
 
     def weight(self, length: Any) -> Array:
         """Weight in grams, from lengths in mm of the stock's type."""

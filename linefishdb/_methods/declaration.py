@@ -28,7 +28,11 @@ _NAME = re.compile(r"[a-z][a-z0-9_]*(\.[a-z][a-z0-9_]*)*")
 
 
 class Settings(BaseModel):
-    """A method's choices. Subclass it, with a `setting` for each."""
+    """A method's choices. Subclass it, with a `setting` for each.
+
+    A recipe hands one `--set` to several steps only where the setting's description is the same.
+    So inherit the common ones: `FitSettings`, `LengthClassSettings` and `StatusSettings` combine.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
@@ -61,6 +65,14 @@ class FitSettings(Settings):
     level: float = setting(0.95, "Confidence level of the intervals", above=0, below=1)
 
 
+class LengthClassSettings(Settings):
+    """Settings for a method that counts fish into length classes."""
+
+    bin_width: float | None = setting(
+        None, "Width of the length classes; by default as stored, else 20", unit="mm", above=0
+    )
+
+
 @dataclass(frozen=True)
 class Estimate:
     """A figure that a method gives. A * in its name stands for any text, as in `q:*`.
@@ -76,7 +88,10 @@ class Estimate:
 
 @dataclass(frozen=True, kw_only=True)
 class Method:
-    """A method and its declaration. Make one with the `method` decorator."""
+    """A method and its declaration, for reading. Only the `method` decorator makes one.
+
+    Do not call the class: its arguments may change in any release.
+    """
 
     name: str
     function: Function

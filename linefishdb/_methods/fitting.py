@@ -1,7 +1,7 @@
 """Fits that say how sure they are: least squares, likelihood, and linear and binomial models."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,6 +30,7 @@ class Fit:
     covariance: Array
     objective: float
     df: float | None = None
+    _: KW_ONLY
     converged: bool = True
     at_bound: tuple[str, ...] = ()
     undetermined: tuple[str, ...] = ()
@@ -143,7 +144,8 @@ def fit_binomial(terms: Mapping[str, Any], successes: Any, trials: Any) -> Fit:
     seen = np.where(trials > 0, trials, 1)
     saturated = (xlogy(hits, hits / seen) + xlogy(misses, misses / seen)).sum()
     deviance = float(2 * (loss(best) + saturated))
-    return Fit(_named(terms, best), covariance, deviance, None, converged, (), undetermined)
+    found = _named(terms, best)
+    return Fit(found, covariance, deviance, converged=converged, undetermined=undetermined)
 
 
 def fit_least_squares(
@@ -182,9 +184,9 @@ def fit_least_squares(
         covariance * (squares / df if df > 0 else np.nan),
         squares,
         df if df > 0 else None,
-        bool(best.success),
-        on_bounds(names, best.x, low, high),
-        undetermined,
+        converged=bool(best.success),
+        at_bound=on_bounds(names, best.x, low, high),
+        undetermined=undetermined,
     )
 
 

@@ -13,8 +13,13 @@ from linefishdb._errors import Refusal
 from linefishdb._methods import suppliers
 from linefishdb._methods.reads import Scope
 from linefishdb._methods.suppliers import Found, Supplier
-from linefishdb._quantities import QUANTITIES, Input
-from linefishdb._records.conversions import Conversion, Converter, load_conversions
+from linefishdb._quantities import QUANTITIES, Input, why_impossible
+from linefishdb._records.conversions import (
+    Conversion,
+    Converter,
+    StoredConversion,
+    load_conversions,
+)
 from linefishdb._records.filters import load_areas
 from linefishdb._store import tables
 from linefishdb._text import listed
@@ -34,8 +39,9 @@ class Inputs:
         given: Mapping[str, float | str] | None = None,
         use: Sequence[int] = (),
         parameters: str | None = None,
+        method: str | None = None,
     ) -> None:
-        self.connection, self.scope = connection, scope
+        self.connection, self.scope, self._method = connection, scope, method
         self.given, self.use, self.chosen_set = given or {}, use, parameters
         self.length_type = scope.stock.length_type if scope.stock else "unknown"
         # Every answer given so far. An answer placed here beforehand overrides the search.
@@ -68,7 +74,7 @@ class Inputs:
                 self.resolved[name] = {"value": [found.intercept, found.slope], "unit": "", **first}
                 self.resolved[name].update({"through": others[0]} if others else {})
         line = self.resolved[name]["value"]
-        return line and Conversion(from_type, to_type, line[0], line[1], sex)
+        return line and Conversion(from_type, to_type, line[0], line[1])
 
     def _search(self, quantity: Input) -> Found:
         name = quantity.name
@@ -79,7 +85,7 @@ class Inputs:
         supplier = self._supplier(quantity)
         found = supplier and self._offer(supplier, quantity)
         if supplier and found:
-            if not quantity.table and (fault := quantity.fault(found["value"])):
+            if not quantity.table and (fault := why_impossible(quantity, found["value"])):
                 return _missing(f"{supplier.label} gives {found['value']}, but {name} {fault}")
             if found.get("unit", quantity.unit) != quantity.unit:
                 return _missing(
@@ -195,7 +201,8 @@ class Inputs:
 
     @cached_property
     def _approved(self) -> list[Supplier]:
-        runs = [run for run in self._all_approved if self._serves(run)]
+        # A method that fed on its own approved result could never be renewed.
+        runs = [r for r in self._all_approved if self._serves(r) and r.method != self._method]
         return suppliers.run_suppliers(self.connection, runs, "approved")
 
     @cached_property
@@ -224,7 +231,7 @@ class Inputs:
                 origins = ({"origin": offer["origin"], "run": supplier.run},)
                 line = ("from_type", "to_type", "intercept_mm", "slope", "sex")
                 found += [
-                    Conversion(*[row.get(name) for name in line], origins=origins)  # type: ignore[misc]
+                    StoredConversion(*(row.get(name) for name in line), origins=origins)  # type: ignore[misc]
                     for row in offer["value"]
                 ]
         if self.scope.stock:
@@ -258,13 +265,13 @@ def _agreed(candidates: Sequence[Supplier], names: set[str], cure: str) -> Suppl
     fullest = max(candidates, key=lambda supplier: len(names & supplier.values.keys()))
     for other in candidates:
         for name in sorted(names & other.values.keys()):
-            theirs, ours = other.values[name]["value"], fullest.values.get(name, {}).get("value")
+            theirs, ours = other.values[name], fullest.values.get(name)
             if ours is None:
                 raise Refusal(
                     f"{name} would come from {other.label}, and the values that belong with it "
                     f"from {fullest.label}. {cure}"
                 )
-            if ours != theirs:
+            if _meaning(name, ours) != _meaning(name, theirs):
                 raise Refusal(
                     f"There are two values of {name}: {_shown(ours)} from {fullest.label} and "
                     f"{_shown(theirs)} from {other.label}. {cure}"
@@ -272,5 +279,12 @@ def _agreed(candidates: Sequence[Supplier], names: set[str], cure: str) -> Suppl
     return fullest
 
 
-def _shown(value: float | str) -> str:
-    return value if isinstance(value, str) else f"{value:.6g}"
+def _meaning(name: str, found: Found) -> tuple[float | str, str | None]:
+    typed = name.startswith("lw_a") or (name in QUANTITIES and QUANTITIES[name].scale)
+    return found["value"], found.get("length_type") if typed else None
+
+
+def _shown(found: Found) -> str:
+    value = found["value"]
+    text = value if isinstance(value, str) else f"{value:.6g}"
+    return f"{text} {found.get('length_type', '')}".strip()

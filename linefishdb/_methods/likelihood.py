@@ -50,7 +50,15 @@ def fit_likelihood(
         return lower, upper
 
     parameters = {name: float(value) for name, value in zip(names, best, strict=True)}
-    return Fit(parameters, covariance, least, None, settled, at_bound, loose, profile)
+    return Fit(
+        parameters,
+        covariance,
+        least,
+        converged=settled,
+        at_bound=at_bound,
+        undetermined=loose,
+        _profile=profile,
+    )
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from linefishdb._methods.fetched import Fetched
 from linefishdb._methods.inputs import Inputs
 from linefishdb._methods.reads import Read, ReadCache
@@ -24,6 +26,15 @@ class Notes:
         warning = {"code": str(code), "message": str(message)}
         if warning not in self._warnings:
             self._warnings.append(warning)
+
+    def warn_of_failed_draws(self, failed: Any, lacking: str) -> None:
+        """Warn that some draws "gave no `lacking`", if any did. `failed` has a flag a draw."""
+        if count := np.count_nonzero(failed):
+            self.warn(
+                "failed-draws",
+                f"{count} of {len(failed)} draws gave no {lacking}. Intervals from the draws rest "
+                "on the others, and may be too narrow.",
+            )
 
     def leave_out(self, reason: str, count: float) -> None:
         """Note how many fish a reason leaves out, worded as "specimens with no age".

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from linefishdb._containing import contained, describe
 from linefishdb._errors import LinefishError
-from linefishdb._quantities import Input
+from linefishdb._quantities import Input, why_impossible
 from linefishdb._records.filters import Filters
 from linefishdb._text import listed, suggest
 
@@ -69,7 +69,7 @@ def _input(quantity: Input, value: Any) -> float | str:
     if not quantity.words:
         with suppress(ValueError):
             found = float(found)
-    if fault := quantity.fault(found):
+    if fault := why_impossible(quantity, found):
         raise LinefishError(f"--set {quantity.name}={value} is impossible: it {fault}.")
     return found
 

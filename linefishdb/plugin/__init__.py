@@ -5,7 +5,7 @@ listing methods stays quick.
 """
 
 from linefishdb._areas import Areas
-from linefishdb._dates import DAYS_A_YEAR, decimal_year
+from linefishdb._dates import DAYS_A_YEAR
 from linefishdb._errors import MissingInput, Refusal
 from linefishdb._files.reader import Reader
 from linefishdb._methods.ages import consensus
@@ -16,6 +16,7 @@ from linefishdb._methods.curves import (
     GrowthCurve,
     LengthWeight,
     ogive,
+    optimum_length,
     phi_prime,
 )
 from linefishdb._methods.declaration import (
@@ -23,6 +24,7 @@ from linefishdb._methods.declaration import (
     GROWTH_INPUTS,
     Estimate,
     FitSettings,
+    LengthClassSettings,
     Method,
     Settings,
     method,
@@ -42,14 +44,17 @@ from linefishdb._methods.figures import (
     Surface,
 )
 from linefishdb._methods.fitting import Fit, fit_binomial, fit_least_squares, fit_linear
+from linefishdb._methods.grouping import one_spelling, periods_of
 from linefishdb._methods.hooks import hookimpl
 from linefishdb._methods.key import AgeLengthKey
 from linefishdb._methods.likelihood import fit_likelihood
 from linefishdb._methods.result import Result, Value
 from linefishdb._methods.status import STATUSES, StatusSettings
+from linefishdb._methods.summaries import mean_of, share_limits
 from linefishdb._quantities import Input
 from linefishdb._records.check import Check, Doubt, StockRecords
 from linefishdb._records.conversions import Conversion
+from linefishdb._text import listed
 
 __all__ = [
     "AGE_INPUTS",
@@ -73,6 +78,7 @@ __all__ = [
     "GrowthCurve",
     "Input",
     "Labels",
+    "LengthClassSettings",
     "LengthClasses",
     "LengthFrequency",
     "LengthWeight",
@@ -91,16 +97,21 @@ __all__ = [
     "Surface",
     "Value",
     "consensus",
-    "decimal_year",
     "fit_binomial",
     "fit_least_squares",
     "fit_likelihood",
     "fit_linear",
     "from_draws",
     "hookimpl",
+    "listed",
+    "mean_of",
     "method",
     "methods_in",
     "ogive",
+    "one_spelling",
+    "optimum_length",
+    "periods_of",
     "phi_prime",
     "setting",
+    "share_limits",
 ]

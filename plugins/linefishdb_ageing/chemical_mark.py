@@ -27,7 +27,7 @@ _ENOUGH_FISH = 5
 
 
 class ChemicalMarkSettings(FitSettings):
-    min_days: float = setting(1, "Fewest days at liberty", unit="days", above=0)
+    min_days: float = setting(1, "Shortest time at liberty to use", unit="days", above=0)
     whole_bands: bool = setting(False, "Round bands_per_year, for later runs to age fish with")
 
 

@@ -11,9 +11,8 @@ from linefishdb.plugin import (
     FitSettings,
     Refusal,
     Result,
-    Value,
     consensus,
-    fit_linear,
+    mean_of,
     method,
 )
 from linefishdb_ageing._otoliths import readings_with
@@ -62,15 +61,12 @@ def settle_ages(context: Context, settings: FitSettings) -> Result:
             f"{len(rejected)} of {len(fish)} fish were rejected. Old fish are the hardest to read, "
             "so the rest may be too young. Read these again, or try another age_rule.",
         )
-    mean = Value(None)
-    if len(aged):
-        mean = fit_linear({"mean": 1}, aged).estimate("mean", settings.level)
     table = _every_fish(readings, fish)
     return Result(
         {
             "n": len(aged),
             "rejected": len(rejected),
-            "mean_age": mean,
+            "mean_age": mean_of(aged, settings.level),
             "oldest_age": aged.max() if len(aged) else None,
         },
         tables={"fish": table},

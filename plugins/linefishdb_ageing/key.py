@@ -13,23 +13,21 @@ from linefishdb.plugin import (
     Figure,
     FitSettings,
     LengthClasses,
+    LengthClassSettings,
     Line,
     Points,
     Refusal,
     Result,
     Value,
     method,
-    setting,
 )
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class KeySettings(FitSettings):
-    bin_width: float | None = setting(
-        None, "Width of the length classes; by default as stored, else 20", unit="mm", above=0
-    )
+class KeySettings(LengthClassSettings, FitSettings):
+    pass
 
 
 def two_phase_mean(key: AgeLengthKey, measured: Array, scores: Array) -> tuple[Array, Array]:
@@ -76,7 +74,7 @@ def age_length_key(context: Context, settings: KeySettings) -> Result:
     cells, at_age = _cells(key), _length_at_age(aged, step)
     estimates: dict[str, Any] = dict.fromkeys(["mean_age", "modal_age"]) | {"n_measured": 0}
     tables: dict[str, Any] = {"key": cells, "length_at_age": at_age}
-    figures = [_key_figure(cells, at_age)]
+    figures = [_key_figure(cells, at_age, context.length_label)]
     if lengths is not None:
         measured = _covered(context, key, classes.tally(lengths))
         estimates, composition = _composition(key, measured, settings.level)
@@ -168,13 +166,13 @@ def _length_at_age(aged: "pd.DataFrame", step: float) -> dict[str, Array]:
     return {"age": steps * step, "n": n, "mean_length": mean, "sd": sd, "se": sd / np.sqrt(n)}
 
 
-def _key_figure(cells: dict[str, Array], at_age: dict[str, Array]) -> Figure:
+def _key_figure(cells: dict[str, Array], at_age: dict[str, Array], axis: str) -> Figure:
     middle = (cells["length_from"] + cells["length_to"]) / 2
     marks = [
         Points(cells["age"], middle, size=cells["n"], label="Aged fish, in proportion to area"),
         Line(at_age["age"], at_age["mean_length"], label="Mean length"),
     ]
-    return Figure("Age-length key", "Age (yr)", "Length (mm)", marks)
+    return Figure("Age-length key", "Age (yr)", axis, marks)
 
 
 def _composition_figure(table: dict[str, Array]) -> Figure:

@@ -16,7 +16,7 @@ from linefishdb.plugin import (
     Refusal,
     Result,
     Value,
-    fit_linear,
+    mean_of,
     method,
 )
 from linefishdb_ageing._otoliths import readings_with
@@ -108,7 +108,7 @@ def precision(context: Context, settings: FitSettings) -> Result:
 
 
 def _mean(values: Any, level: float, least: float = -np.inf) -> Value:
-    mean = fit_linear({"mean": 1}, values).estimate("mean", level)
+    mean = mean_of(values, level)
     return Value(mean.value, mean.se, mean.lower and max(mean.lower, least), mean.upper)
 
 

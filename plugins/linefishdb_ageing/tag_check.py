@@ -28,7 +28,7 @@ _CASES = {"one_band": 1, "two_bands": 2}
 
 
 class TagCheckSettings(FitSettings):
-    min_days: float = setting(1, "Fewest days at liberty", unit="days", above=0)
+    min_days: float = setting(1, "Shortest time at liberty to use", unit="days", above=0)
 
 
 def time_at_liberty(start: Any, end: Any, linf: float, k: float) -> Array:
@@ -80,11 +80,13 @@ def tag_check(context: Context, settings: TagCheckSettings) -> Result:
 
 def _recaptures(context: Context, linf: float, min_days: float) -> "pd.DataFrame":
     fish, lengths = context.recaptures(), ["start_length", "length"]
-    fish = context.keep(fish, fish[lengths].notna().all(axis=1), "recaptures without both lengths")
+    both = fish[lengths].notna().all(axis=1)
+    fish = context.keep(fish, both, "recaptures without a length at both ends")
     fish = context.keep(fish, fish["days"].notna(), "recaptures with no time at liberty")
-    fish = context.keep(fish, fish["days"] >= min_days, "recaptures within min_days")
+    too_soon = f"recaptures after fewer than {min_days:g} days"
+    fish = context.keep(fish, fish["days"] >= min_days, too_soon)
     measured = fish["count"].sum()
-    fish = context.keep(fish, fish[lengths].max(axis=1) < linf, "recaptures at or above linf")
+    fish = context.keep(fish, fish[lengths].max(axis=1) < linf, "recaptures at or above L∞")
     if fish.empty:
         raise Refusal(
             f"No recapture has two lengths below linf ({linf:g} mm) and {min_days:g} or more days "
@@ -92,7 +94,7 @@ def _recaptures(context: Context, linf: float, min_days: float) -> "pd.DataFrame
         )
     if (beyond := 1 - fish["count"].sum() / measured) > 0.1:
         context.warn(
-            "above-linf",
+            "fish-above-linf",
             f"{beyond:.0%} of the fish reached linf, for which the curve predicts no time. They "
             "are left out, so growth is understated. Check that the curve suits these fish.",
         )

@@ -4,24 +4,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from linefishdb.plugin import Array, Context, LengthClasses, Points, setting
-from linefishdb_biology._summaries import share_limits
+from linefishdb.plugin import Array, Context, LengthClasses, Points, share_limits
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def axis_label(context: Context, by: str = "length") -> str:
-    if by == "age":
-        return "Age (yr)"
-    return (
-        "Length (mm)" if context.length_type == "unknown" else f"Length (mm {context.length_type})"
-    )
-
-
-def bin_width_setting() -> Any:
-    description = "Width of the length classes; by default as stored, else 20"
-    return setting(None, description, unit="mm", above=0)
+def axis_label(context: Context, by: str) -> str:
+    return "Age (years)" if by == "age" else context.length_label
 
 
 def in_classes(

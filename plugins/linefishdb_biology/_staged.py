@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from linefishdb.plugin import Context, Refusal
+from linefishdb.plugin import Context, Refusal, listed
 from linefishdb_biology._ogives import binomial_fit, reaching
 from linefishdb_biology._summaries import SEXES
 
@@ -29,8 +29,8 @@ def staged_fish(
         if absent := sorted(set(named) - set(stages)):
             context.warn(
                 "unknown-stage",
-                f"No fish is at stage {' or '.join(absent)} of mature_stages. The recorded stages "
-                f"are {', '.join(sorted(set(fish['stage'])))}.",
+                f"No fish is at stage {listed(absent, 'or')} of mature_stages. The recorded stages "
+                f"are {listed(sorted(set(fish['stage'])))}.",
             )
         fish = fish.assign(mature=stages.isin(named).astype(float))
     if months:

@@ -19,7 +19,6 @@ from linefishdb.plugin import (
     fit_linear,
     method,
 )
-from linefishdb_biology._classes import axis_label
 from linefishdb_biology._regression import FEW_FISH, can_fit, fit_line, outliers, r_squared, scatter
 from linefishdb_biology._summaries import SEXES
 
@@ -162,8 +161,7 @@ def _draws(context: Context, groups: dict[str, "pd.DataFrame"]) -> dict[str, Arr
         log_a, b = resampled_lines(part["x"].to_numpy(), part["y"].to_numpy(), own)
         draws[f"lw_a{suffix}"] = np.exp(np.where(b > 0, log_a, np.nan))
         draws[f"lw_b{suffix}"] = np.where(b > 0, b, np.nan)
-    if failed := np.isnan(list(draws.values())).any(axis=0).sum():
-        context.warn("failed-draws", f"{failed} of {context.draws} draws gave no rising line.")
+    context.warn_of_failed_draws(np.isnan(list(draws.values())).any(axis=0), "rising line")
     return draws
 
 
@@ -183,7 +181,7 @@ def _figures(
         a, b = np.exp(fit["intercept"]), fit["slope"]
         label = f"{suffix[1:]}s".capitalize() if suffix else f"All: W = {a:.3g}·L^{b:.3f}"
         weights.append(Line(length, a * length**b, label=label, dashed=bool(suffix)))
-    axis = axis_label(context)
+    axis = context.length_label
     return [
         Figure("Weight at length", axis, "Weight (g)", weights, y_range=(0, None)),
         Figure("Residuals", axis, "Weight above the curve for all fish (%)", residuals),

@@ -11,6 +11,7 @@ from linefishdb.plugin import (
     Estimate,
     Figure,
     FitSettings,
+    LengthClassSettings,
     Line,
     Refusal,
     Result,
@@ -38,12 +39,11 @@ _NAMES = {"length": ("l50", "l50_delta", "l95"), "age": ("tm", "tm_delta", "tm95
 _FEW_FISH = 10
 
 
-class MaturitySettings(FitSettings):
+class MaturitySettings(LengthClassSettings, FitSettings):
     by: Literal["length", "age"] = setting("length", "What maturity is set against")
     fit: Literal["binomial", "least_squares"] = setting(
         "binomial", "Fit to the single fish, or to the share mature in each class"
     )
-    bin_width: float | None = _classes.bin_width_setting()
     mature_stages: str | int | None = setting(
         None, "Gonad stages that count as mature, as 3,4,5, in place of the column `mature`"
     )
@@ -165,8 +165,7 @@ def _draws(
 ) -> dict[str, Array]:
     tallies = _tally(fish, context.resample(fish))
     drawn = refitted(*tallies, (x50, delta or 1), binomial=settings.fit == "binomial")
-    if failed := np.isnan(drawn[0]).sum():
-        context.warn("failed-draws", f"{failed} of {context.draws} draws gave no rising ogive.")
+    context.warn_of_failed_draws(np.isnan(drawn[0]), "rising ogive")
     return dict(zip(_NAMES[settings.by], drawn if delta else drawn[:1], strict=False))
 
 

@@ -11,16 +11,19 @@ from linefishdb.plugin import (
     Estimate,
     Figure,
     FitSettings,
+    LengthClassSettings,
     Refusal,
     Result,
     Rule,
     Value,
+    mean_of,
     method,
     setting,
+    share_limits,
 )
 from linefishdb_biology import _classes
 from linefishdb_biology._sources import first_with_fish
-from linefishdb_biology._summaries import SEXES, mean_of, share_limits
+from linefishdb_biology._summaries import SEXES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,11 +31,10 @@ if TYPE_CHECKING:
 _FEW_FISH = 30
 
 
-class SexRatioSettings(FitSettings):
+class SexRatioSettings(LengthClassSettings, FitSettings):
     records: Literal["specimens", "lengths"] | None = setting(
         None, "Which records to read; by default the specimens, if any are sexed"
     )
-    bin_width: float | None = _classes.bin_width_setting()
 
 
 def even_ratio_test(females: Any, fish: Any) -> dict[str, Any]:
@@ -114,7 +116,7 @@ def _lengths(fish: "pd.DataFrame", level: float) -> dict[str, Any]:
     from scipy.special import stdtr
 
     parts = [fish[(fish["sex"] == code) & fish["length"].notna()] for code in SEXES]
-    female, male = (mean_of(part, "length", level) for part in parts)
+    female, male = (mean_of(part["length"], level, counts=part["count"]) for part in parts)
     (low, high), variances = np.array([[female.value, male.value], [female.se, male.se]], float)
     variances **= 2
     t = p = None

@@ -12,19 +12,20 @@ from linefishdb.plugin import (
     Figure,
     FitSettings,
     LengthClasses,
+    LengthClassSettings,
     Line,
     Mark,
     Points,
     Refusal,
     Result,
     Rule,
+    mean_of,
     method,
     setting,
 )
-from linefishdb_biology._classes import axis_label, bin_width_setting
 from linefishdb_biology._groups import grouped, grouping_column
 from linefishdb_biology._sources import first_with_fish
-from linefishdb_biology._summaries import mean_of, mean_row, squares_about_mean
+from linefishdb_biology._summaries import mean_row, squares_about_mean
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,7 +34,7 @@ _MOST_WEIGHT_CLASSES = 2000
 _MOST_LINES = 12
 
 
-class SizeSettings(FitSettings):
+class SizeSettings(LengthClassSettings, FitSettings):
     measure: Literal["length", "weight"] = setting("length", "The size that is counted")
     by: Literal["period", "year", "month", "area", "sector", "gear", "sex"] | None = setting(
         None, "The groups to compare"
@@ -44,7 +45,6 @@ class SizeSettings(FitSettings):
     records: Literal["lengths", "specimens"] | None = setting(
         None, "Which records to read; by default the lengths, if there are any"
     )
-    bin_width: float | None = bin_width_setting()
     weight_bin: float | None = setting(
         None, "Width of the weight classes; by default enough for about 20", unit="g", above=0
     )
@@ -85,8 +85,8 @@ def size_composition(context: Context, settings: SizeSettings) -> Result:
     edges, counts = _frequencies(fish, list(groups.values()), settings)
     middles, total = (edges[:-1] + edges[1:]) / 2, counts.sum(axis=0)
     summary = [_summary(name, part, measure, level) for name, part in groups.items()]
-    axis = axis_label(context) if measure == "length" else "Weight (g)"
-    mean = mean_of(fish, measure, level)
+    axis = context.length_label if measure == "length" else "Weight (g)"
+    mean = mean_of(fish[measure], level, counts=fish["count"])
     bars = Bars(middles, total, width=np.diff(edges), label=f"{total.sum():,.0f} fish")
     average = Rule(x=float(mean.value or 0), label=f"Mean, {mean.value:.0f}")
     figures = [Figure(f"{measure.capitalize()} frequency", axis, "Fish", [bars, average])]
@@ -94,7 +94,7 @@ def size_composition(context: Context, settings: SizeSettings) -> Result:
         figures += _group_figures(by, measure, axis, middles, counts, summary)
     return Result(
         {
-            "mean_length": mean_of(fish, "length", level),
+            "mean_length": mean_of(fish["length"], level, counts=fish["count"]),
             f"mean_{measure}": mean,
             f"sd_{measure}": _sd(fish, measure),
             f"modal_{measure}": middles[total.argmax()],

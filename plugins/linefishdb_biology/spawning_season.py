@@ -15,10 +15,11 @@ from linefishdb.plugin import (
     Points,
     Refusal,
     Result,
+    mean_of,
     method,
     setting,
 )
-from linefishdb_biology._summaries import MONTHS, SEXES, equal_means_p, mean_of, mean_row
+from linefishdb_biology._summaries import MONTHS, SEXES, equal_means_p, mean_row
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -120,7 +121,8 @@ def _peak(context: Context, fish: "pd.DataFrame", level: float) -> dict[str, Any
     ):
         if applies:
             context.warn(code, message)
-    gsi = mean_of(fish[fish["month"] == peak["month"]], "gsi", level)
+    at_peak = fish[fish["month"] == peak["month"]]
+    gsi = mean_of(at_peak["gsi"], level, counts=at_peak["count"])
     return {"peak_month": peak["month"], "peak_gsi": gsi, "season_p": p}
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from linefishdb.plugin import Array, Band, Context, Figure, Line, Mark, Points, Rule
+from linefishdb.plugin import Array, Band, Figure, Line, Mark, Points, Rule
 from linefishdb_growth._size_at_age import AgedFish, CurveFit
 
 _MOST_POINTS = 3000
@@ -67,8 +67,3 @@ def fitted_table(fit: CurveFit) -> dict[str, Array]:
 
 def title_of(model: str) -> str:
     return model.replace("_", " ").capitalize().replace("bertalanffy", "Bertalanffy")
-
-
-def length_label(context: Context) -> str:
-    kind = context.length_type
-    return "Length (mm)" if kind == "unknown" else f"Length (mm {kind})"

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from linefishdb.plugin import Array, ogive
+from linefishdb.plugin import Array, listed, ogive
 from linefishdb_growth._by_age import ROUGHLY, Descent, Groups, descend, open_ended
 
 # Where ln L∞, ln K and t₀, and the second sex's ln L∞ and ln K, lie among a variant's parameters.
@@ -99,7 +99,7 @@ class VariantFit:
     def fault(self, second: str) -> str | None:
         named = self.named(self.curve[None], second)
         if loose := [name for name, value in named.items() if np.isinf(value[0])]:
-            return f"The fish cannot determine {' or '.join(loose)}."
+            return f"The fish cannot determine {listed(loose, 'or')}."
         return None if self._settled else "The search did not settle on a best fit."
 
     def _own(self, five: Any) -> Array:

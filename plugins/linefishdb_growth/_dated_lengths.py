@@ -7,7 +7,6 @@ from typing import Literal
 import numpy as np
 
 from linefishdb.plugin import Array, Context, Figure, LengthClasses, Line, Refusal
-from linefishdb_growth._age_figures import length_label
 
 Pool = Literal["date", "month", "quarter"]
 _SMALL_SAMPLE = 30
@@ -74,7 +73,7 @@ class Samples:
     def warn(self, context: Context) -> None:
         if self.months < 3:
             context.warn(
-                "few-samples",
+                "few-months",
                 "The samples come from fewer than three months of the year, so modes cannot be "
                 "followed, and are only assumed to be a year apart. Add samples from other months.",
             )
@@ -119,4 +118,4 @@ class Samples:
             Line(np.tile(span, len(starts)), lengths.ravel(), colour=0),
         ]
         title += f" (last {_MOST_DRAWN} samples)" * (len(self.times) > _MOST_DRAWN)
-        return Figure(title, "Year", length_label(context), marks, y_range=(0, None))
+        return Figure(title, "Year", context.length_label, marks, y_range=(0, None))

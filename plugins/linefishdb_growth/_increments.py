@@ -19,8 +19,6 @@ from linefishdb.plugin import (
     Points,
     Refusal,
     Rule,
-    Value,
-    fit_linear,
     setting,
 )
 
@@ -117,11 +115,6 @@ def read_increments(
     columns = fish["start_length"], fish["length"], fish["days"] / DAYS_A_YEAR, fish["start_time"]
     numbers = [column.to_numpy(float) for column in (*columns, fish["count"])]
     return Increments(fish["tag"].to_numpy(object), *numbers)
-
-
-def mean_of(values: Array, count: Array, level: float) -> Value:
-    """A mean over fish, with Student's interval."""
-    return fit_linear({"mean": 1}, values, counts=count).estimate("mean", level)
 
 
 def sd_of(values: Array, count: Array) -> float:

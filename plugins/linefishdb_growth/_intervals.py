@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from linefishdb.plugin import Array, Context, Value, from_draws
+from linefishdb.plugin import Array, Context, Value, from_draws, listed
 
 # From rows of fitted parameters to the estimates that follow from each.
 Estimates = Callable[[Array], dict[str, Array]]
@@ -83,7 +83,7 @@ def warn_if_loose(context: Context, estimates: Mapping[str, Value], whose: str =
     if loose:
         context.warn(
             "poorly-determined",
-            f"The fish say little about {', '.join(loose)}{whose}: the interval is open, or spans "
+            f"The fish say little about {listed(loose)}{whose}: the interval is open, or spans "
             "more than a factor of three. Add fish over a wider range of sizes.",
         )
 

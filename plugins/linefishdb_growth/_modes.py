@@ -18,6 +18,7 @@ from linefishdb.plugin import (
     Surface,
     Value,
     from_draws,
+    listed,
     phi_prime,
 )
 from linefishdb_growth._dated_lengths import Samples
@@ -119,13 +120,13 @@ class Search:
         if ends := self._box.near_ends(self.best, 0):
             context.warn(
                 "on-bound",
-                f"The score is highest at {' and '.join(ends)}, which is no estimate; the other "
+                f"The score is highest at {listed(ends)}, which is no estimate; the other "
                 "figures hold only there. Widen the range, or fix linf from other evidence.",
             )
         elif ends := self._box.near_ends(self.best, 0.02):
             context.warn(
                 "near-bound",
-                f"The best curve is close to {' and '.join(ends)}, and a better one may lie "
+                f"The best curve is close to {listed(ends)}, and a better one may lie "
                 "beyond. Widen the range.",
             )
         if rivals := [f"L∞ {linf:.4g} mm with K {k:.3g}" for linf, k in self._maxima[0][1:4]]:

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from linefishdb.plugin import Context, FitSettings, Refusal, setting
+from linefishdb.plugin import Context, FitSettings, LengthClassSettings, Refusal, setting
 from linefishdb_growth._dated_lengths import Pool, Samples
 from linefishdb_growth._surface import Box
 
 RESAMPLES = 100
 
 
-class SearchSettings(FitSettings):
+class SearchSettings(LengthClassSettings, FitSettings):
     linf: float | None = setting(None, "Fix L∞, and scan only K", unit="mm", above=0)
     linf_min: float | None = setting(
         None, "Least L∞ searched; by default 0.7 of the largest length", unit="mm", above=0
@@ -28,7 +28,6 @@ class SearchSettings(FitSettings):
         at_most=10_000,
     )
     pool: Pool = setting("date", "Take the fish of each date, month or quarter as one sample")
-    bin_width: float | None = setting(None, "Width of the length classes", unit="mm", above=0)
     min_length: float | None = setting(None, "Lowest class edge used", unit="mm", at_least=0)
     max_length: float | None = setting(None, "Highest class edge used", unit="mm", above=0)
 

@@ -101,8 +101,7 @@ def curve_draws(context: Context, fit: Fit, centre: float) -> dict[str, Array]:
 def joint_draws(context: Context, linf: Array, k: Array) -> dict[str, Array]:
     birth = context.optional("length_at_birth")
     sound = (k > 0) & (linf > (birth or 0))
-    if failed := int((~sound).sum()):
-        context.warn("failed-draws", f"{failed} of {len(k)} draws gave no growth curve.")
+    context.warn_of_failed_draws(~sound, "growth curve")
     draws = {"linf": np.where(sound, linf, np.nan), "k": np.where(sound, k, np.nan)}
     return draws | ({"t0": age_at_zero_length(birth, **draws)} if birth else {})
 
@@ -137,7 +136,7 @@ def _warn(context: Context, fish: Increments, linf: float, upper: float | None) 
         )
     elif linf > 1.5 * largest:
         context.warn(
-            "linf-extrapolated",
+            "extrapolated",
             f"L∞, {linf:.0f} mm, lies far beyond the largest fish, {largest:.0f} mm. Trust the "
             "curve only over the lengths that were tagged.",
         )

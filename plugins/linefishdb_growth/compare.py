@@ -1,6 +1,5 @@
 """Whether growth differs between sexes, areas or periods, by Kimura's likelihood ratios."""
 
-import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -18,9 +17,11 @@ from linefishdb.plugin import (
     Result,
     Value,
     method,
+    one_spelling,
+    periods_of,
     setting,
 )
-from linefishdb_growth._age_figures import at_age, length_label, scatter, smooth_ages
+from linefishdb_growth._age_figures import at_age, scatter, smooth_ages
 from linefishdb_growth._by_age import Groups, descend
 from linefishdb_growth._diagnostics import warn_of_coverage
 from linefishdb_growth._size_at_age import (
@@ -35,7 +36,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class Compare(AgeSettings):
+class CompareSettings(AgeSettings):
     by: Literal["sex", "area", "period"] = setting("sex", "What divides the fish into groups")
     split: str | int | None = setting(
         None,
@@ -72,9 +73,9 @@ def squares_sharing(shared: int, fits: list[CurveFit]) -> float:
 
 @method(
     "growth.compare",
-    summary="Test whether growth differs between sexes, areas or periods",
+    summary="Whether growth differs between sexes, areas or periods",
     citation="Kimura 1980",
-    settings=Compare,
+    settings=CompareSettings,
     reads=["specimens", "ages"],
     estimates=[
         Estimate("chi2", "", "n·ln(pooled SS/separate SS), the test of one curve for all groups"),
@@ -89,7 +90,7 @@ def squares_sharing(shared: int, fits: list[CurveFit]) -> float:
     "parameter; and simulated groups with known differences.",
     example="--stock sim-reef --set by=sex",
 )
-def compare(context: Context, settings: Compare) -> Result:
+def compare(context: Context, settings: CompareSettings) -> Result:
     specimens = _in_groups(context, settings)
     fits = {
         str(name): CurveFit(AgedFish.of(group, settings.error), settings.growth_model)
@@ -122,19 +123,21 @@ def compare(context: Context, settings: Compare) -> Result:
             "tests": [{"shared": name, **test} for name, test in tests.items()],
             "curves": [row for item in fits.items() for row in _curve(*item, settings.level)],
         },
-        figures=[at_age(f"Growth by {settings.by}", length_label(context), marks)],
+        figures=[at_age(f"Growth by {settings.by}", context.length_label, marks)],
     )
 
 
-def _in_groups(context: Context, settings: Compare) -> "pd.DataFrame":
+def _in_groups(context: Context, settings: CompareSettings) -> "pd.DataFrame":
     """The aged fish with their `group`, less the groups that are too small for a curve."""
     by = settings.by
     if settings.split is not None and by != "period":
         raise Refusal("split divides the fish by year. Add --set by=period, or leave it out.")
     fish = context.specimens("length", "age", "year" if by == "period" else by)
-    names = _periods(fish, settings.split) if by == "period" else fish[by]
-    # Filters take "Natal" and "natal" for one area, so groups do too.
-    fish = fish.assign(group=names.groupby(names.str.casefold()).transform("min"))
+    if by == "period":
+        split = _halving_year(fish) if settings.split is None else settings.split
+        fish = fish.assign(group=periods_of(fish["year"], split))
+    else:
+        fish = fish.assign(group=one_spelling(fish[by]))
     for name, group in fish.groupby("group"):
         if reason := AgedFish.of(group, settings.error).too_few_for(3):
             context.warn("small-group", f"The {by} {name} is left out. {reason}")
@@ -149,18 +152,9 @@ def _in_groups(context: Context, settings: Compare) -> "pd.DataFrame":
     return fish
 
 
-def _periods(fish: "pd.DataFrame", split: str | int | None) -> "pd.Series[str]":
-    years = fish["year"].astype(int)
-    if split is None:
-        before = fish["count"].groupby(years).sum().cumsum()
-        starts = [int((before - before.iloc[-1] / 2).abs().idxmin()) + 1]
-    elif re.fullmatch(r"\d{4}( *, *\d{4})*", str(split).strip()):
-        starts = sorted(int(year) for year in str(split).split(","))
-    else:
-        raise Refusal(f"split is {split!r}, and must be years such as 1995,2005.")
-    periods = years.groupby(np.searchsorted(starts, years, side="right"))
-    first, last = (periods.transform(end).astype(str) for end in ("min", "max"))
-    return first.where(first == last, first + "-" + last)
+def _halving_year(fish: "pd.DataFrame") -> int:
+    before = fish["count"].groupby(fish["year"]).sum().cumsum()
+    return int((before - before.iloc[-1] / 2).abs().idxmin()) + 1
 
 
 def _all_sound(context: Context, fits: Mapping[str, CurveFit]) -> bool:

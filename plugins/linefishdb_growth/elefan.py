@@ -17,7 +17,7 @@ _SEASONS = [(0, 0), *((u, w / 8) for u in (0.45, 0.9) for w in range(8))]
 _MANY_SAMPLES, _MOST_SAMPLES = 24, 500
 
 
-class Elefan(SearchSettings):
+class ElefanSettings(SearchSettings):
     moving_average: int = setting(5, "Classes in the moving average; odd", at_least=3, at_most=99)
     seasonal: bool = setting(False, "Let growth speed up and slow down within the year")
 
@@ -69,9 +69,9 @@ def surface(peaks: Peaks, box: Box) -> tuple[Array, Array]:
 
 @method(
     "growth.elefan",
-    summary="Estimate growth from dated length frequencies, by ELEFAN I",
-    citation="Pauly and David 1981, Meeresforschung 28: 205-211; seasons after Somers 1988",
-    settings=Elefan,
+    summary="Growth from dated length frequencies, by ELEFAN I",
+    citation="Pauly and David 1981; Somers 1988, for the seasons",
+    settings=ElefanSettings,
     reads=["lengths"],
     estimates=[
         *("growth_model", "linf", "k"),
@@ -87,7 +87,7 @@ def surface(peaks: Peaks, box: Box) -> tuple[Array, Array]:
     "count of ESP; and simulated cohorts with known growth, with and without seasons.",
     example="--stock sim-migrant --set k_min=0.2 --set k_max=0.8",
 )
-def elefan(context: Context, settings: Elefan) -> Result:
+def elefan(context: Context, settings: ElefanSettings) -> Result:
     samples = read_samples(context, settings)
     peaks = peaks_of(samples, settings.moving_average)
     _check(samples, peaks, settings)
@@ -120,7 +120,7 @@ def elefan(context: Context, settings: Elefan) -> Result:
     )
 
 
-def _check(samples: Samples, peaks: Peaks, settings: Elefan) -> None:
+def _check(samples: Samples, peaks: Peaks, settings: ElefanSettings) -> None:
     if len(samples.times) > _MOST_SAMPLES:
         raise Refusal(
             f"There are {len(samples.times)} samples, and the search takes up to {_MOST_SAMPLES}. "

@@ -13,6 +13,7 @@ from linefishdb.plugin import (
     Refusal,
     Result,
     fit_likelihood,
+    listed,
     method,
     setting,
 )
@@ -94,7 +95,7 @@ def fabens(context: Context, settings: FabensSettings) -> Result:
     if not fits:
         raise Refusal(_why_not(fish, start, settings.variance))
     if unfit := [form for form in forms if form not in fits]:
-        context.warn("forms-left-out", f"No curve could be fitted with: {', '.join(unfit)}.")
+        context.warn("forms-left-out", f"No curve could be fitted with a {listed(unfit, 'or')} SD.")
     form = min(fits, key=lambda name: aic(fits[name]))
     fit = fits[form]
     estimates = curve_estimates(context, fit, fish, fish.centre, settings.level)

@@ -92,7 +92,7 @@ def negative_log_likelihood(fish: Increments, at: Parameters) -> float:
 @method(
     "growth.francis",
     summary="Growth from tags at two lengths, with seasons, errors of measurement and outliers",
-    citation="Francis 1988, N. Z. J. Mar. Freshw. Res. 22: 43-51",
+    citation="Francis 1988",
     settings=FrancisSettings,
     optional_inputs=["length_at_birth"],
     reads=["recaptures"],
@@ -175,7 +175,7 @@ def _reference_lengths(
         raise Refusal(f"alpha, {alpha:g} mm, must be below beta, {beta:g} mm. Set them both.")
     if alpha < fish.l1.min() or beta > fish.l1.max():
         context.warn(
-            "beyond-the-data",
+            "extrapolated",
             f"The fish were {fish.l1.min():.0f} to {fish.l1.max():.0f} mm at release, so growth "
             f"at {alpha:g} or {beta:g} mm is an extrapolation. Are alpha and beta in mm?",
         )

@@ -15,7 +15,7 @@ from linefishdb.plugin import (
     phi_prime,
     setting,
 )
-from linefishdb_growth._age_figures import fit_figures, fitted_table, length_label
+from linefishdb_growth._age_figures import fit_figures, fitted_table
 from linefishdb_growth._diagnostics import TESTS, residual_tests, warn_of_coverage
 from linefishdb_growth._intervals import Bootstrap, warn_if_loose
 from linefishdb_growth._size_at_age import (
@@ -27,15 +27,15 @@ from linefishdb_growth._size_at_age import (
 )
 
 
-class LengthAtAge(BootstrapSettings):
+class LengthAtAgeSettings(BootstrapSettings):
     growth_model: GrowthModel = setting("von_bertalanffy", "Form of the growth curve")
 
 
 @method(
     "growth.length_at_age",
-    summary="Fit a growth curve to the lengths of aged fish",
-    citation="Schnute 1981, Can. J. Fish. Aquat. Sci. 38: 1128-1140; Smith 2008, chapter 4",
-    settings=LengthAtAge,
+    summary="A growth curve fitted to the lengths of aged fish",
+    citation="Schnute 1981; Smith 2008, chapter 4",
+    settings=LengthAtAgeSettings,
     reads=["specimens", "ages"],
     estimates=[
         *("growth_model", "linf", "k", "t0", "ti", "shape", "l1", "l2", "t1", "t2", "a", "b"),
@@ -50,7 +50,7 @@ class LengthAtAge(BootstrapSettings):
     "SciPy's least squares for every model; and simulated fish with known growth.",
     example="--stock garrick",
 )
-def length_at_age(context: Context, settings: LengthAtAge) -> Result:
+def length_at_age(context: Context, settings: LengthAtAgeSettings) -> Result:
     specimens = context.specimens("length", "age")
     fish = AgedFish.of(specimens, settings.error)
     fit = CurveFit(fish, settings.growth_model)
@@ -88,7 +88,7 @@ def length_at_age(context: Context, settings: LengthAtAge) -> Result:
         | residual_tests(context, fit)
         | {"n": fish.n},
         tables={"fitted": fitted_table(fit), **bootstrap.tables},
-        figures=fit_figures(fit, curves, settings.level, length_label(context)),
+        figures=fit_figures(fit, curves, settings.level, context.length_label),
         draws=bootstrap.draws(*found),
     )
 

@@ -10,10 +10,11 @@ from linefishdb.plugin import (
     Result,
     Rule,
     Value,
+    mean_of,
     method,
     setting,
 )
-from linefishdb_growth._increments import IncrementSettings, mean_of, read_increments, sd_of
+from linefishdb_growth._increments import IncrementSettings, read_increments, sd_of
 
 
 class ErrorSettings(IncrementSettings):
@@ -54,7 +55,7 @@ def measurement_error(context: Context, settings: ErrorSettings) -> Result:
     marks = [Points(table["days"], fish.growth), Rule(y=0, muted=True)]
     return Result(
         {
-            "error_mean": mean_of(fish.growth, fish.count, settings.level),
+            "error_mean": mean_of(fish.growth, settings.level, counts=fish.count),
             "error_sd": sd_estimate(sd_of(fish.growth, fish.count), fish.n - 1, settings.level),
             "n": fish.n,
         },

@@ -11,6 +11,7 @@ from linefishdb.plugin import (
     Figure,
     FitSettings,
     LengthClasses,
+    LengthClassSettings,
     Line,
     Points,
     Refusal,
@@ -22,14 +23,13 @@ from linefishdb.plugin import (
 from linefishdb_growth._intervals import Bootstrap, warn_if_loose
 
 
-class PowellWetherall(FitSettings):
+class PowellWetherallSettings(LengthClassSettings, FitSettings):
     min_length: float | None = setting(
         None, "Lowest cut-off length; by default the top of the modal class", unit="mm", at_least=0
     )
     max_length: float | None = setting(
         None, "Class edge below which the cut-offs lie; larger fish still count", unit="mm", above=0
     )
-    bin_width: float | None = setting(None, "Width of the length classes", unit="mm", above=0)
     weighted: bool = setting(True, "Weigh each cut-off by the number of fish above it")
     bootstrap: int = setting(1000, "Resamples for the intervals", at_least=0, at_most=100_000)
 
@@ -55,9 +55,9 @@ def wetherall(cut_offs: Array, excesses: Array, weights: Array) -> dict[str, Arr
 
 @method(
     "growth.powell_wetherall",
-    summary="Estimate L∞ and Z/K from how mean length rises with the cut-off length",
+    summary="L∞ and Z/K from how mean length rises with the cut-off length",
     citation="Powell 1979; Wetherall 1986",
-    settings=PowellWetherall,
+    settings=PowellWetherallSettings,
     reads=["lengths"],
     estimates=[
         "linf",
@@ -71,9 +71,7 @@ def wetherall(cut_offs: Array, excesses: Array, weights: Array) -> dict[str, Arr
     checked_against="A simulated steady-state stock with known L∞ and Z/K, and NumPy's regression.",
     example="--stock sim-migrant",
 )
-def powell_wetherall(context: Context, settings: PowellWetherall) -> Result:
-    import pandas as pd
-
+def powell_wetherall(context: Context, settings: PowellWetherallSettings) -> Result:
     frequency = context.length_frequency(settings.bin_width)
     classes, counts = frequency.classes, frequency.counts
     used = _cut_offs(classes, counts, settings)
@@ -88,7 +86,7 @@ def powell_wetherall(context: Context, settings: PowellWetherall) -> Result:
     def resampled(size: int) -> dict[str, Array]:
         if size == context.draws:
             return estimates(frequency.draws)
-        return estimates(context.resample(pd.DataFrame({"count": counts}), size))
+        return estimates(context.resample(counts, size))
 
     linf, z_over_k = map(float, estimates(counts).values())
     if not (np.isfinite(linf) and z_over_k > 0):
@@ -109,15 +107,16 @@ def powell_wetherall(context: Context, settings: PowellWetherall) -> Result:
     ]
     y_label = "Mean length above L′, less L′ (mm)"
     points = {"cut_off": x, "fish_above": above, "mean_length": x + excesses, "used": used}
+    points = {name: column[above > 0] for name, column in points.items()}
     return Result(
         {**found, "n": n},
-        tables={"points": pd.DataFrame(points)[above > 0], **bootstrap.tables},
+        tables={"points": points, **bootstrap.tables},
         figures=[Figure("Powell-Wetherall plot", "Cut-off length L′ (mm)", y_label, marks)],
         draws=bootstrap.draws(*found),
     )
 
 
-def _cut_offs(classes: LengthClasses, counts: Array, settings: PowellWetherall) -> Any:
+def _cut_offs(classes: LengthClasses, counts: Array, settings: PowellWetherallSettings) -> Any:
     """Which lower edges to use. The last class's excess is half its width, whatever the growth."""
     start = settings.min_length
     if start is None:
@@ -135,7 +134,7 @@ def _cut_offs(classes: LengthClasses, counts: Array, settings: PowellWetherall) 
 def _warn_if_far(context: Context, linf: float, largest: float) -> None:
     if linf > 1.3 * largest:
         context.warn(
-            "few-large-fish",
+            "extrapolated",
             f"L∞ lies far beyond the largest fish, of {largest:g} mm, and is an extrapolation. "
             "Check the plot for a bend, and compare with growth from ages or tags.",
         )

@@ -4,8 +4,18 @@ from typing import Any, get_args
 
 import numpy as np
 
-from linefishdb.plugin import Context, Estimate, Line, Mark, Refusal, Result, Settings, method
-from linefishdb_growth._age_figures import at_age, length_label, scatter, smooth_ages, title_of
+from linefishdb.plugin import (
+    Context,
+    Estimate,
+    Line,
+    Mark,
+    Refusal,
+    Result,
+    Settings,
+    listed,
+    method,
+)
+from linefishdb_growth._age_figures import at_age, scatter, smooth_ages, title_of
 from linefishdb_growth._by_age import Error
 from linefishdb_growth._diagnostics import warn_of_coverage
 from linefishdb_growth._schnute import FIXED_SHAPES
@@ -21,7 +31,7 @@ from linefishdb_growth._size_at_age import (
 _CLOSE = 2.0  # a difference in AICc that is commonly taken to decide nothing
 
 
-class SelectModel(Settings):
+class SelectModelSettings(Settings):
     error: Error = error_setting()
 
 
@@ -32,9 +42,9 @@ def aicc(aic: float, parameters: int, n: float) -> float:
 
 @method(
     "growth.select_model",
-    summary="Rank the growth models by AICc, and test each against Schnute's",
-    citation="Schnute 1981, Can. J. Fish. Aquat. Sci. 38: 1128-1140; Chale-Matsau 1996, chapter 2",
-    settings=SelectModel,
+    summary="The growth models ranked by AICc, each tested against Schnute's",
+    citation="Schnute 1981; Chale-Matsau 1996, chapter 2",
+    settings=SelectModelSettings,
     reads=["specimens", "ages"],
     estimates=[
         Estimate("growth_model", "", "The best model, for growth.length_at_age", feeds=False),
@@ -51,7 +61,7 @@ def aicc(aic: float, parameters: int, n: float) -> float:
     "a known model.",
     example="--stock seventy-four",
 )
-def select_model(context: Context, settings: SelectModel) -> Result:
+def select_model(context: Context, settings: SelectModelSettings) -> Result:
     fish = AgedFish.of(context.specimens("length", "age"), settings.error)
     if reason := fish.too_few_for(4, spare=3):
         raise Refusal(reason)
@@ -78,7 +88,7 @@ def select_model(context: Context, settings: SelectModel) -> Result:
     if close := [fit.model for fit in distinct[1:] if scores[fit.model] - least < _CLOSE]:
         context.warn(
             "close-models",
-            f"The fish hardly tell {best.model} from {' or '.join(close)}: AICc differs by less "
+            f"The fish hardly tell {best.model} from {listed(close, 'or')}: AICc differs by less "
             f"than {_CLOSE:g}. Check whether the choice changes the assessment.",
         )
     ages = smooth_ages(fish)
@@ -89,7 +99,7 @@ def select_model(context: Context, settings: SelectModel) -> Result:
     return Result(
         {"growth_model": best.model, "aicc": least, "akaike_weight": 1 / support, "n": fish.n},
         tables={"models": rows},
-        figures=[at_age("Growth models compared", length_label(context), marks)],
+        figures=[at_age("Growth models compared", context.length_label, marks)],
     )
 
 

@@ -20,7 +20,7 @@ from linefishdb.plugin import (
     ogive,
     setting,
 )
-from linefishdb_growth._age_figures import at_age, length_label, scatter
+from linefishdb_growth._age_figures import at_age, scatter
 from linefishdb_growth._by_age import covariance
 from linefishdb_growth._changing_sex import VARIANTS, Cohorts, VariantFit
 from linefishdb_growth._intervals import Bootstrap, large_sample, warn_if_loose
@@ -28,7 +28,7 @@ from linefishdb_growth._sexed_fish import SexedFish
 from linefishdb_growth._size_at_age import ASSUMPTIONS, BootstrapSettings
 
 
-class SexChange(BootstrapSettings):
+class SexChangeSettings(BootstrapSettings):
     variant: Literal["best", "separate", "shared_linf", "shared_k", "shared_both"] = setting(
         "best", "What the sexes share; best is the simplest variant that F tests do not reject"
     )
@@ -59,10 +59,9 @@ def supported(fit: VariantFit, fits: list[VariantFit], n: float, level: float) -
 
 @method(
     "growth.sex_change",
-    summary="Fit growth before and after a change of sex, and the age at which fish change",
-    citation="Garratt, Govender and Punt 1993, S. Afr. J. Mar. Sci. 13: 187-193, as given by "
-    "Lichucha 2001, eq. 3-6",
-    settings=SexChange,
+    summary="Growth before and after a change of sex, and the age at which fish change",
+    citation="Garratt, Govender and Punt 1993, as in Lichucha 2001, eq. 3–6",
+    settings=SexChangeSettings,
     reads=["specimens", "ages"],
     estimates=[
         *("growth_model", "linf", "k", "t0", "linf_male", "k_male", "linf_female", "k_female"),
@@ -81,7 +80,7 @@ def supported(fit: VariantFit, fits: list[VariantFit], n: float, level: float) -
     "with known growth, both protogynous and protandrous.",
     example="--stock sim-reef",
 )
-def sex_change(context: Context, settings: SexChange) -> Result:
+def sex_change(context: Context, settings: SexChangeSettings) -> Result:
     fish = SexedFish(context, settings.first_sex, settings.first_change, settings.error)
     sample, change = fish.grouped(fish.count[None])
     if np.isnan(change).any():
@@ -121,7 +120,7 @@ def sex_change(context: Context, settings: SexChange) -> Result:
 
 
 def _chosen(
-    context: Context, settings: SexChange, fits: list[VariantFit], n: float, second: str
+    context: Context, settings: SexChangeSettings, fits: list[VariantFit], n: float, second: str
 ) -> VariantFit:
     wanted = [fit for fit in fits if settings.variant in ("best", fit.variant)]
     sound = [fit for fit in wanted if not fit.fault(second)]
@@ -186,6 +185,6 @@ def _figures(context: Context, fish: SexedFish, fitted: dict[str, Array]) -> lis
         Line(fitted["age"], fitted[f"share_{fish.second}"], label="Ogive"),
     ]
     return [
-        at_age("Length at age, by sex", length_label(context), marks),
+        at_age("Length at age, by sex", context.length_label, marks),
         Figure("Sex change", "Age (years)", f"Share of {fish.second}s", shares),
     ]

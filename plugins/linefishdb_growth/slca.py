@@ -29,8 +29,8 @@ def scorer(samples: Samples) -> Score:
 
 @method(
     "growth.slca",
-    summary="Estimate growth from dated length frequencies, by Shepherd's method",
-    citation="Shepherd 1987, ICLARM Conference Proceedings 13: 113-119",
+    summary="Growth from dated length frequencies, by Shepherd's method",
+    citation="Shepherd 1987",
     settings=SearchSettings,
     reads=["lengths"],
     estimates=[

@@ -13,6 +13,7 @@ from linefishdb.plugin import (
     Refusal,
     Result,
     Rule,
+    mean_of,
     method,
     setting,
 )
@@ -20,7 +21,6 @@ from linefishdb_growth._increments import (
     TAG_ASSUMPTIONS,
     Increments,
     RateSettings,
-    mean_of,
     read_increments,
     sd_of,
 )
@@ -75,7 +75,7 @@ def tag_k(context: Context, settings: TagKSettings) -> Result:
     own = solve(fish, given)
     count = _counts(context, fish, own, settings.drop_outliers)
     used = count > 0
-    mean = mean_of(own[used], count[used], settings.level)
+    mean = mean_of(own[used], settings.level, counts=count[used])
     curve = {other: given, name: float(np.average(own[used], weights=count[used]))}
     if curve[name] <= 0:
         raise Refusal("These fish shrank on average. Check their lengths, or raise min_days.")
@@ -123,8 +123,6 @@ def _counts(context: Context, fish: Increments, own: Array, dropped: int) -> Arr
 
 
 def _resampled_means(context: Context, values: Array, count: Array) -> Array:
-    import pandas as pd
-
-    weights = context.resample(pd.DataFrame({"count": count})) * ~np.isnan(values)
+    weights = context.resample(count) * ~np.isnan(values)
     total = weights.sum(axis=1)
     return (weights * np.nan_to_num(values)).sum(axis=1) / np.where(total > 0, total, np.nan)

@@ -11,7 +11,7 @@ from linefishdb_growth._size_at_age import ASSUMPTIONS, AgedFish, BootstrapSetti
 _NAMES = {"winf": "linf", "k": "k", "t0": "t0", "b": "shape"}
 
 
-class WeightAtAge(BootstrapSettings):
+class WeightAtAgeSettings(BootstrapSettings):
     b: float | None = setting(
         None, "Fix b, usually at the length-weight exponent; by default it is fitted", above=0
     )
@@ -19,9 +19,9 @@ class WeightAtAge(BootstrapSettings):
 
 @method(
     "growth.weight_at_age",
-    summary="Fit von Bertalanffy's curve to the weights of aged fish",
+    summary="Von Bertalanffy's curve fitted to the weights of aged fish",
     citation="Smith 2008, eq. 4.3",
-    settings=WeightAtAge,
+    settings=WeightAtAgeSettings,
     reads=["specimens", "ages"],
     estimates=[
         Estimate("winf", "g", "Asymptotic weight"),
@@ -35,7 +35,7 @@ class WeightAtAge(BootstrapSettings):
     checked_against="SciPy's least squares, and simulated fish with known growth.",
     example="--stock sim-reef --set b=3 --set error=relative",
 )
-def weight_at_age(context: Context, settings: WeightAtAge) -> Result:
+def weight_at_age(context: Context, settings: WeightAtAgeSettings) -> Result:
     specimens = context.specimens("weight_g", "age")
     specimens = context.keep(specimens, specimens["weight_g"] > 0, "specimens that weigh nothing")
     fish = AgedFish.of(specimens, settings.error, "weight_g")

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from linefishdb.plugin import Context, Refusal
+from linefishdb.plugin import Context, Refusal, listed
 from linefishdb_indicators._ratios import optimum_length, quotient
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def assessments(context: Context) -> "pd.DataFrame":
     latest = found.drop_duplicates("stock", keep="last")
     unsettled = list(latest.loc[latest["rivals"], "stock"])
     if found["rivals"].any():
-        names = ", ".join(found.loc[found["rivals"], "stock"].unique())
+        names = listed(found.loc[found["rivals"], "stock"].unique())
         context.warn(
             "rival-results",
             f"Published results for one period disagree, and are not used, for {names}. "

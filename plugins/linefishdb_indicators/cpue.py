@@ -17,7 +17,9 @@ from linefishdb.plugin import (
     Result,
     Value,
     fit_linear,
+    listed,
     method,
+    one_spelling,
     setting,
 )
 
@@ -38,7 +40,7 @@ class CpueSettings(FitSettings):
     catch_unit: str | None = setting(None, "fish or kg, where there are both")
     change_years: int = setting(5, "Years to average at each end of the series", at_least=1)
     area_level: int | None = setting(
-        None, "Roll the table of areas up to this depth; 1 is the outermost", at_least=1
+        None, "Roll areas up: 1 for the outermost, 2 for those within them, and so on", at_least=1
     )
 
 
@@ -125,16 +127,15 @@ def _read(context: Context, settings: CpueSettings) -> "pd.DataFrame":
     for name in _UNITS:
         rows = _in_one_unit(context, rows, name, getattr(settings, name))
     rows = rows.assign(sector=rows["sector"].str.lower())
-    areas, names = context.areas(), sorted(rows["area"].dropna().unique(), reverse=True)
-    spelling = {name.lower(): name for name in names}
-    rolled = {n: areas.path(spelling[n.lower()])[::-1][: settings.area_level][-1] for n in names}
+    areas, names = context.areas(), one_spelling(rows["area"])
+    rolled = {name: areas.rolled_up(name, settings.area_level) for name in names.dropna().unique()}
     if rows["sector"].nunique() > 1:
         context.warn(
             "sectors-pooled",
-            f"The sectors {', '.join(sorted(rows['sector'].dropna().unique()))} are pooled, so a "
+            f"The sectors {listed(sorted(rows['sector'].dropna().unique()))} are pooled, so a "
             "shift of effort among them looks like a trend. --sector takes one.",
         )
-    return rows.assign(area=rows["area"].map(rolled))
+    return rows.assign(area=names.map(rolled))
 
 
 def _in_one_unit(
@@ -147,7 +148,7 @@ def _in_one_unit(
     chosen = chosen.lower() if chosen else found[0] if len(found) == 1 else None
     if chosen not in found:
         raise Refusal(
-            f"The catches' {name} is {' or '.join(found)}, and different units are never added "
+            f"The catches' {name} is {listed(found, 'or')}, and different units are never added "
             f"up. Choose one with --set {name}={found[0]}, or with --sector."
         )
     rows = context.keep(rows, neutral | (units == chosen), f"catches with another {name}")

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from linefishdb.plugin import Array, Context, Refusal
+from linefishdb.plugin import Array, Context, Refusal, listed
 from linefishdb_movement._places import renamed
 from linefishdb_movement._tag_groups import TagGroups, step_of, tally
 
@@ -84,7 +84,7 @@ def _total(tags: TagGroups, rows: "pd.DataFrame", name: str, unit: str) -> Array
     for area, units in rows[unit].fillna("no unit").str.lower().groupby(rows["area"]):
         if units.nunique() > 1:
             raise Refusal(
-                f"The {name} in {area} is in {' and '.join(sorted(units.unique()))}, which cannot "
+                f"The {name} in {area} is in {listed(sorted(units.unique()))}, which cannot "
                 "be added up. Correct the catches, or --set effort=constant."
             )
     places = rows["step"] - tags.steps[0], [tags.areas.index(area) for area in rows["area"]]

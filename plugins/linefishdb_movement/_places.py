@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from linefishdb.plugin import Areas, Array, Context, setting
+from linefishdb.plugin import Areas, Array, Context, one_spelling, setting
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,11 +19,10 @@ def area_level() -> Any:
     )
 
 
-def namer(areas: Areas, level: int | None, *columns: "pd.Series[str]") -> Callable[[str], str]:
+def namer(areas: Areas, level: int | None, recorded: "pd.Series[str]") -> Callable[[str], str]:
     """Gives each recorded area at a level of the imported areas. North and north are one."""
-    spellings = {name for column in columns for name in column.dropna().unique()}
-    first = {name.lower(): name for name in sorted(spellings, reverse=True)}
-    return lambda name: areas.path(first.get(name.lower(), name))[::-1][:level][-1]
+    spelt = {name.casefold(): name for name in one_spelling(recorded).dropna().unique()}
+    return lambda name: areas.rolled_up(spelt.get(name.casefold(), name), level)
 
 
 def renamed(column: "pd.Series[str]", name_of: Callable[[str], str | None]) -> "pd.Series[str]":

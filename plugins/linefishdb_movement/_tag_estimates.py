@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from linefishdb.plugin import Array, Context, Refusal, Value
+from linefishdb.plugin import Array, Context, Refusal, Value, listed
 from linefishdb_movement._tag_model import FLOOR, TagModel
 from linefishdb_movement._tag_search import (
     NEARLY_ONE,
@@ -78,18 +78,18 @@ def _warn(
     if (loose := unknown | np.where(is_q, wide_q, upper - lower > _WIDE_P)).any():
         context.warn(
             "undetermined",
-            f"The data cannot determine {', '.join(names[loose])}. Each area needs releases and "
+            f"The data cannot determine {listed(names[loose])}. Each area needs releases and "
             "recaptures of its own: merge areas with `areas` or area_level.",
         )
     if (full := is_q & (at >= NEARLY_ONE)).any():
         context.warn(
             "on-bound",
-            f"The fit ended on a bound of {', '.join(names[full])}, with every fish caught in one "
+            f"The fit ended on a bound of {listed(names[full])}, with every fish caught in one "
             "step. Check reporting_rate, M and the effort, and that all releases were imported.",
         )
     if (none := ~is_q & ~unknown & (at <= 0)).any():
         context.warn(
             "no-movement",
-            f"The best fit puts {', '.join(names[none])} at zero. Go by the upper limit.",
+            f"The best fit puts {listed(names[none])} at zero. Go by the upper limit.",
         )
     return unknown

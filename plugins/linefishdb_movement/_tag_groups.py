@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from linefishdb.plugin import Array, Context, Refusal
+from linefishdb.plugin import Array, Context, Refusal, listed
 from linefishdb_movement._places import namer, renamed
 from linefishdb_movement._returns import leave_out_unmatched, warn_of_sex_filter
 
@@ -109,10 +109,10 @@ def _checked(areas: set[str], chosen: str | None) -> list[str]:
     if empty := [
         name.strip() for name in (chosen or "").split(",") if name.strip().lower() not in used
     ]:
-        raise Refusal(f"No tags were released or recaptured in {', '.join(empty)}. Check `areas`.")
+        raise Refusal(f"No tags were released or recaptured in {listed(empty)}. Check `areas`.")
     if len(areas) < 2:
         raise Refusal(
-            f"It needs tags in two or more areas, and found {', '.join(areas) or 'none'}. Give the "
+            f"It needs tags in two or more areas, and found {listed(areas) or 'none'}. Give the "
             "tags an `area`, or coast_km with `linefishdb import areas FILE`."
         )
     if len(areas) > _MOST_AREAS:
@@ -152,7 +152,9 @@ def _without_early_movers(context: Context, found: "pd.DataFrame", step: str) ->
             f"{count:g} of {found['count'].sum():g} recaptures were in another area within the "
             f"{name} of release. Leaving them out lowers q and F, and can distort p."
             + (
-                f" A shorter step keeps more: --set step={' or '.join(shorter)}." if shorter else ""
+                f" A shorter step keeps more: --set step={listed(shorter, 'or')}."
+                if shorter
+                else ""
             ),
         )
     return context.keep(found, ~early, f"recaptures in another area within the {name} of release")

@@ -76,8 +76,8 @@ def hilborn(context: Context, settings: HilbornSettings) -> Result:
     if context.origin("reporting_rate") == "default":
         context.warn(
             "full-reporting",
-            "Every recapture is taken to be reported. If not, q and F are too low: set "
-            "reporting_rate.",
+            "With no reporting_rate, all recaptures count as reported. If some are not, q and F "
+            "are too low.",
         )
     tags = read_tag_groups(context, settings.step, settings.areas, settings.area_level)
     effort = read_effort(context, tags, settings.effort, settings.directed)

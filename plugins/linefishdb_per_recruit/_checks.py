@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from linefishdb.plugin import Context, Refusal
+from linefishdb.plugin import Context, Refusal, listed
 from linefishdb_per_recruit._cohort import Cohort
 from linefishdb_per_recruit._stock import Fishery, Life, Ogive
 
@@ -37,7 +37,7 @@ def check_cohort(cohort: Cohort, life: Life, fishery: Fishery) -> None:
             "Check the three, and the growth curve."
         )
     if not cohort.yield_slope(0.0)[0] > 0:
-        limits = " and ".join(map(_stated, fishery.ogives))
+        limits = listed(map(_stated, fishery.ogives))
         raise Refusal(f"No fish are landed by tmax {life.tmax:g} with {limits}. Check them.")
 
 

@@ -29,7 +29,6 @@ ASSUMPTIONS = (
     "Fish below tc or lc are never hooked. Those hooked below size_limit, or from t_slot or "
     "l_slot up, are put back.",
 )
-_CHOSEN = ("set", "use")
 _OLDEST_FISH = 300
 _DRAWS_AT_ONCE = 1000
 
@@ -118,21 +117,11 @@ def length_limit(name: str, length: Any) -> Ogive | None:
 def _age_or_length(
     context: Context, by_age: tuple[str, ...], by_length: tuple[str, ...], what: str, draws: Draws
 ) -> Ogive:
-    # An input that is asked about is recorded, so the length is left alone when it cannot win.
-    claim = _claim(context, by_age)
-    names = by_length if claim > 0 and _claim(context, by_length) < claim else by_age
+    names = context.preferred(by_age, by_length)
     if context.lacks(names[0]):
         raise _neither(context, by_age[0], by_length[0], what)
     middle, *delta = (value(context, name, draws) for name in names if not context.lacks(name))
     return Ogive(names[0], middle, delta[0] if delta else 0.0, names == by_length)
-
-
-def _claim(context: Context, names: tuple[str, ...]) -> int:
-    """0 if the user set it, 1 if they named its run, 2 if it is just at hand, 3 if it is not."""
-    if context.lacks(names[0]):
-        return 3
-    origins = [context.origin(name) for name in names]
-    return min(_CHOSEN.index(origin) if origin in _CHOSEN else 2 for origin in origins)
 
 
 def _neither(context: Context, age: str, length: str, what: str) -> Refusal:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from linefishdb.plugin import STATUSES, Array, Context, Estimate, StatusSettings
+from linefishdb.plugin import STATUSES, Array, Context, Estimate, StatusSettings, listed
 
 _CHANCES = tuple("p_" + status.replace("-", "_") for status in STATUSES)
 STATUS_ESTIMATES = (
@@ -20,14 +20,9 @@ STATUS_ESTIMATES = (
 
 def sound_draws(context: Context, spr: Array) -> Array:
     """The draws that did not fail. The others are counted in a warning."""
-    sound = spr[~np.isnan(spr)]
-    if failed := len(spr) - len(sound):
-        context.warn(
-            "failed-draws",
-            f"{failed} of {len(spr)} draws gave no spr, because a fit behind them failed or no "
-            "fish matured. The intervals rest on the others, and may be too narrow.",
-        )
-    return sound
+    failed = np.isnan(spr)
+    context.warn_of_failed_draws(failed, "spr, because a fit behind them failed or no fish matured")
+    return spr[~failed]
 
 
 def chances(context: Context, spr: Array, limits: StatusSettings) -> dict[str, float | None]:
@@ -52,6 +47,6 @@ def warn_of_fixed(context: Context, names: Sequence[str]) -> None:
     if fixed := [name for name in names if np.ptp(context.input_draws(name)) == 0]:
         context.warn(
             "no-uncertainty",
-            f"The draws hold {' and '.join(fixed)} fixed, so the intervals and chances are too "
+            f"The draws hold {listed(fixed)} fixed, so the intervals and chances are too "
             "sure. Use runs that were made with --draws, or import parameters with an `se`.",
         )

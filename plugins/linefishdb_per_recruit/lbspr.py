@@ -15,6 +15,7 @@ from linefishdb.plugin import (
     Fit,
     FitSettings,
     LengthClasses,
+    LengthClassSettings,
     LengthFrequency,
     Line,
     Refusal,
@@ -25,7 +26,6 @@ from linefishdb.plugin import (
     from_draws,
     method,
     ogive,
-    setting,
 )
 from linefishdb_per_recruit._growth_groups import Groups, largest_linf, refit
 from linefishdb_per_recruit._status import STATUS_ESTIMATES, chances, spread, warn_of_fixed
@@ -40,8 +40,8 @@ _DRAWS_AT_ONCE = 100
 _ADVICE = "Check linf, and that m/k is right for this fish."
 
 
-class LbsprSettings(StatusSettings, FitSettings):
-    bin_width: float | None = setting(None, "Width of the length classes", unit="mm", above=0)
+class LbsprSettings(LengthClassSettings, StatusSettings, FitSettings):
+    pass
 
 
 @method(
@@ -94,7 +94,7 @@ def lbspr(context: Context, settings: LbsprSettings) -> Result:
         # What the inputs do not explain comes mostly from resampling the fish.
         tables["spread"] = spread(context, draws["spr"], rest="length sample")
         warn_of_fixed(context, ("linf", "m"))
-    figures = _figures(classes, table, fit, life, context.length_type)
+    figures = _figures(classes, table, fit, life, context.length_label)
     return Result(estimates, tables=tables, figures=figures, draws=draws)
 
 
@@ -126,7 +126,7 @@ def _usable_counts(context: Context, lengths: LengthFrequency, life: dict[str, A
         if too_long > _MOST_TOO_LONG * lengths.counts.sum():
             raise Refusal(fault)
         context.leave_out("fish longer than any group's L∞", too_long)
-        context.warn("above-linf", fault)
+        context.warn("fish-above-linf", fault)
     if np.count_nonzero(counts) < _FEWEST_CLASSES:
         raise Refusal(
             f"The fit needs fish in {_FEWEST_CLASSES} length classes, and they fill "
@@ -201,9 +201,9 @@ def _draws(context: Context, lengths: LengthFrequency, fit: Fit, bounds: Any) ->
 
 
 def _figures(
-    classes: LengthClasses, table: dict[str, Array], fit: Fit, life: dict[str, Array], kind: str
+    classes: LengthClasses, table: dict[str, Array], fit: Fit, life: dict[str, Array], axis: str
 ) -> list[Figure]:
-    axis, at = f"Length (mm, {kind})", np.linspace(0, life["linf"][0], 201)
+    at = np.linspace(0, life["linf"][0], 201)
     catch = [
         Bars(
             table["length"], table["observed"], width=classes.widths, label="Measured", muted=True

@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from linefishdb import LinefishError, RunFailed
-from linefishdb.plugin import LengthClasses, decimal_year
+from linefishdb._dates import decimal_year
+from linefishdb.plugin import LengthClasses
 from linefishdb_growth._dated_lengths import Samples
 from linefishdb_growth._peaks import Peaks
 from linefishdb_growth.elefan import restructure
@@ -157,7 +158,7 @@ def test_an_end_of_the_range_is_never_given_as_an_estimate(grow):
 
 def test_one_sample_warns_of_rival_maxima(grow):
     run = grow("elefan", cohorts([6]), bootstrap=0)
-    assert {"rival-maxima", "few-samples"} <= codes(run)
+    assert {"rival-maxima", "few-months"} <= codes(run)
     assert len(run.tables["maxima"]) > 1
 
 

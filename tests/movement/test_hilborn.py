@@ -163,7 +163,7 @@ def test_movement_out_of_an_area_that_held_no_fish_in_time_has_no_value(tagged, 
     early = tags["tag"][(tags["date"] == "2000-01-01") & (tags["area"] == "C")]
     run = hilborn(tagged(tags[~tags["tag"].isin(early)], catches=catches))
     assert [run[f"p:C:{area}"] for area in "ABC"] == [None] * 3
-    assert "determine p:C:A, p:C:B, p:C:C." in warnings(run)["undetermined"]
+    assert "determine p:C:A, p:C:B and p:C:C." in warnings(run)["undetermined"]
     assert run["p:A:B"] == pytest.approx(0.3, abs=0.15)
 
 

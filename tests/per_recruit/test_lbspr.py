@@ -75,7 +75,7 @@ def test_a_stray_giant_is_left_out_and_does_not_move_the_fit(lbspr, codes):
     run = lbspr(np.append(counts, 1))
     assert run["spr"] == pytest.approx(lbspr(counts)["spr"], rel=1e-4)
     assert list(run.left_out.values()) == [1]
-    assert "above-linf" in codes(run)
+    assert "fish-above-linf" in codes(run)
 
 
 def test_two_strong_year_classes_are_a_poor_fit(lbspr, codes):
