@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from linefishdb._api.base import Part, frame
 from linefishdb._history.listing import Search, about, list_runs
-from linefishdb._history.status import statuses
+from linefishdb._history.status import STATUS_COLUMNS, statuses
 from linefishdb._methods.reads import PUBLISHED
 from linefishdb._records.filters import FilterOptions, Filters
 from linefishdb._runs.stored import Run, load_run, run_id
@@ -40,7 +40,7 @@ class History(Part):
 
     def status(self, stock: str | None = None, *, as_of: When = None) -> "pd.DataFrame":
         """A row a stock, from its approved result, else its latest, else a published one."""
-        return frame(self._status(stock, as_of), ["stock"])
+        return frame(self._status(stock, as_of), STATUS_COLUMNS)
 
     def lineage(self, run: Run | int) -> "pd.DataFrame":
         """All that a run rests on: a row for each input's source and each batch of records."""

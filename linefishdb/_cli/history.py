@@ -8,6 +8,7 @@ from linefishdb._cli import options
 from linefishdb._cli.invocation import Invocation, pass_invocation
 from linefishdb._cli.output import print_json, print_rows, print_table, say, tell
 from linefishdb._history.listing import Search
+from linefishdb._history.status import STATUS_COLUMNS
 from linefishdb._records.filters import Filters
 from linefishdb._runs.wording import headline, interval_text, row_scope
 from linefishdb._text import cell, minute, number
@@ -34,8 +35,9 @@ def status_command(invocation: Invocation, stock: str | None, as_of: str | None,
     """
     rows = invocation.database._status(stock, as_of)
     if form == "table":
-        rows = [_status_line(row) for row in rows]
-    print_rows(rows, form, empty="No stocks yet.")
+        print_rows(map(_status_line, rows), form, empty="No stocks yet.")
+    else:
+        print_rows(rows, form, STATUS_COLUMNS)
 
 
 def _status_line(row: dict[str, Any]) -> dict[str, Any]:

@@ -85,8 +85,11 @@ class _Mixer:
 
     def _found(self, name: str, second: bool) -> Found:
         other = self._runs[not second].inputs.get(name, _UNUSED)
-        shared = name.startswith("conversion:") or other["origin"] == "default"
-        return self._runs[second].inputs.get(name, other if shared else _UNUSED)
+        own = self._runs[second].inputs
+        # A cause that only one model knows, such as a change of sex, comes with that model.
+        foreign = cause_of(name) not in map(cause_of, own)
+        shared = foreign or name.startswith("conversion:") or other["origin"] == "default"
+        return own.get(name, other if shared else _UNUSED)
 
     def _rates(self) -> dict[str, list[float]]:
         """Each run's Z, and the M that was taken from it, where both runs' F came about so."""

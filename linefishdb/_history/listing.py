@@ -6,6 +6,7 @@ import operator
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Select, func, select
@@ -61,12 +62,19 @@ def runs_until(connection: Connection, until: Moment) -> Select[Any]:
 
 
 def made_by(connection: Connection, table: Any, until: Moment) -> list[ColumnElement[bool]]:
-    """A batch's moment lasts until the next batch."""
-    batch = tables.batch
-    end = until.time or connection.scalar(
-        select(batch.c.created_at).where(batch.c.id == until.batch + 1)
-    )
+    end = _end(connection, until)
     return [table.c.as_of_batch <= until.batch, table.c.created_at <= end] if end else []
+
+
+def is_past(connection: Connection, until: Moment) -> bool:
+    end = _end(connection, until)
+    return end is not None and end[:19] < datetime.now(UTC).isoformat()
+
+
+def _end(connection: Connection, until: Moment) -> str | None:
+    """A batch's moment lasts until the next batch."""
+    following = select(tables.batch.c.created_at).where(tables.batch.c.id == until.batch + 1)
+    return until.time or connection.scalar(following)
 
 
 def find_runs(connection: Connection, search: Search, until: Moment) -> Select[Any]:

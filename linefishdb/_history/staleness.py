@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from sqlalchemy import Connection, bindparam, func, select
 
 from linefishdb._errors import Refusal
-from linefishdb._history.listing import runs_until
+from linefishdb._history.listing import is_past, made_by, runs_until
 from linefishdb._methods.inputs import Inputs
 from linefishdb._methods.reads import PUBLISHED, Read, Scope, fetch, kinds_behind
 from linefishdb._methods.suppliers import Found
@@ -47,7 +47,7 @@ class Staleness:
         self._uses: dict[int, list[int]] = {}
         self._reasons: dict[int, list[str]] = {}
         self._now: dict[tuple[Scope, Read], str] = {}
-        self._inputs: dict[Scope, Inputs] = {}
+        self._inputs: dict[tuple[Scope, str], Inputs] = {}
         self._detail: tuple[int, Any] = 0, None
 
     def learn(self, rows: list[Any]) -> None:
@@ -96,9 +96,8 @@ class Staleness:
         request, before = self._part(row, "request"), self._part(row, "inputs")
         given = {name: f["value"] for name, f in before.items() if f["origin"] == "set"}
         scope = self._scope(row)
-        if scope not in self._inputs:
-            self._inputs[scope] = Inputs(self.connection, scope)
-        inputs = self._inputs[scope]
+        fresh = Inputs(self.connection, scope, method=row.method)
+        inputs = self._inputs.setdefault((scope, row.method), fresh)
         inputs.start_again(given, request["use"], request["parameters"])
         method = self._registry().methods.get(row.method)
         declared = {q.name: q for q in (*method.inputs, *method.optional_inputs)} if method else {}
@@ -107,14 +106,15 @@ class Staleness:
                 inputs.conversion(*name.split(":")[1:])
             elif quantity := declared.get(name) or QUANTITIES.get(name):
                 inputs.resolve(quantity)
-        # Approving a run does not outdate that very run.
-        return {n: found for n, found in inputs.resolved.items() if found.get("run") != row.id}
+        return inputs.resolved
 
     def _code_changes(self, row: Any) -> Iterator[str]:
         if row.method == PUBLISHED or row.method not in self._registry().methods:
             return
         revision = self._registry().methods[row.method].revision
         source = self._registry().owner(row.method).source_hash
+        if self._past_revisions is not None:
+            revision, source = self._past_revisions.get(row.method, row.revision), None
         if revision > row.revision:
             yield f"the method's revision went up from {row.revision} to {revision}"
         elif revision == row.revision and source and row.source_hash not in (None, source):
@@ -196,6 +196,15 @@ class Staleness:
         if self._detail[0] != row.id:
             self._detail = row.id, self.connection.execute(_DETAIL, {"run": row.id}).one()
         return json.loads(getattr(self._detail[1], name))
+
+    @cached_property
+    def _past_revisions(self) -> dict[str, int] | None:
+        """For a past moment, the revisions that had been run. Today's code says nothing of then."""
+        if not is_past(self.connection, self.until):
+            return None
+        query = select(run.c.method, func.max(run.c.revision)).group_by(run.c.method)
+        made = made_by(self.connection, run, self.until)
+        return dict(self.connection.execute(query.where(*made)).all())
 
     @cached_property
     def _stocks(self) -> Stocks:

@@ -6,19 +6,19 @@ from typing import Any
 
 from sqlalchemy import Select, func, select
 
+from linefishdb._dates import span
 from linefishdb._history.listing import made_by, runs_until
 from linefishdb._history.staleness import Staleness
 from linefishdb._methods.reads import PUBLISHED
 from linefishdb._methods.suppliers import approvals
+from linefishdb._records.filters import FilterOptions
 from linefishdb._records.stocks import Stocks
 from linefishdb._runs.stored import stored_estimates
 from linefishdb._store.tables import assessment, run, run_detail, run_estimate
 
-_NOTHING = dict.fromkeys(
-    (
-        *("status", "spr", "lower", "upper", "from", "to", "area", "sector", "sex", "basis"),
-        *("source", "run", "method", "approved", "stale", "newer_run", "at"),
-    )
+STATUS_COLUMNS = (
+    *("stock", "status", "spr", "lower", "upper", "from", "to", "area", "sector", "sex", "basis"),
+    *("source", "run", "method", "approved", "stale", "newer_run", "at"),
 )
 # How many runs back to look for the latest period, where a stock has no assessment.
 _RECENT = 200
@@ -29,7 +29,7 @@ def statuses(judge: Staleness, stock: str | None = None) -> Iterator[dict[str, A
     stocks = Stocks(judge.connection, judge.until.batch)
     choice = _Choice(judge)
     for found in stocks if stock is None else [stocks.find(stock)]:
-        yield {"stock": found.code, **_NOTHING, **choice.status(found.id)}
+        yield dict.fromkeys(STATUS_COLUMNS) | {"stock": found.code} | choice.status(found.id)
 
 
 def gives_spr() -> Any:
@@ -93,7 +93,7 @@ class _Choice:
 
     def _last(self, query: Select[Any], order: Any, *apart: Any) -> dict[int, list[Any]]:
         """Each stock's runs that come last for their limits, the newest first."""
-        limits = run.c.stock_id, run.c.date_to, run.c.area, run.c.sector, run.c.sex, *apart
+        limits = run.c.stock_id, *(run.c[name] for name in FilterOptions.__annotations__), *apart
         last = query.with_only_columns(func.max(order)).group_by(*limits)
         chosen = order.in_(self._connection.scalars(last).all())
         found: dict[int, list[Any]] = {}
@@ -105,9 +105,14 @@ class _Choice:
 def _latest_period(rows: Any) -> Any:
     """Of rows, newest first: the first, or if that has a period, the first of the latest period.
 
-    A result for the whole stock beats one for a sex, an area or a sector.
+    A result for the whole stock beats one for a sex, an area, a sector or one source of records.
     """
-    rows = [row for row in rows if not (row.sex or row.area or row.sector)] or rows
+    rows = list(filter(_is_whole, rows)) or rows
     if not rows or rows[0].date_to is None:
         return rows[0] if rows else None
-    return max(rows, key=lambda row: row.date_to or "")
+    dated = [row for row in rows if row.date_to or row.date_from]
+    return max(dated, key=lambda row: span(row.date_to or row.date_from)[1])
+
+
+def _is_whole(row: Any) -> bool:
+    return not (row.sex or row.area or row.sector or (row.source and row.method != PUBLISHED))

@@ -8,6 +8,7 @@ from linefishdb._methods.reads import PUBLISHED
 from linefishdb._reports.contents import Shown
 from linefishdb._runs.stored import Run
 from linefishdb._runs.validation import plain_figure
+from linefishdb._runs.wording import scope_text
 
 LIMITS = {"spr_target": "Target", "spr_limit": "Limit"}
 
@@ -20,10 +21,7 @@ def timeline(results: Sequence[Shown]) -> dict[str, Any] | None:
     groups: dict[str, list[Run]] = {}
     for one in results:
         if "spr" in one.run and isinstance(one.run["spr"], float) and "date_to" in one.run.filters:
-            kind = "Computed, now stale" if one.stale else "Computed"
-            groups.setdefault("Published" if one.run.method == PUBLISHED else kind, []).append(
-                one.run
-            )
+            groups.setdefault(_label(one), []).append(one.run)
     runs = [run for group in groups.values() for run in group]
     computed = [run for run in runs if run.method != PUBLISHED]
     if not computed or len(set(map(_year, runs))) < 2:
@@ -36,6 +34,14 @@ def timeline(results: Sequence[Shown]) -> dict[str, Any] | None:
     return plain_figure(Figure("Status over time", *axes, marks, y_range=(0, 1.02)))
 
 
+def _label(one: Shown) -> str:
+    """A result for one sex, area or sector must not pass for the whole stock's."""
+    if one.run.method == PUBLISHED:
+        return "Published"
+    limits = scope_text({**one.run.filters, "date_from": None, "date_to": None})
+    return ", ".join(filter(None, ["Computed", limits, "now stale" * bool(one.stale)]))
+
+
 def _points(label: str, runs: Sequence[Run]) -> Points:
     found = [run.estimate("spr") for run in runs]
     return Points(
@@ -44,7 +50,7 @@ def _points(label: str, runs: Sequence[Run]) -> Points:
         lower=[one.value if one.lower is None else one.lower for one in found],
         upper=[one.value if one.upper is None else one.upper for one in found],
         label=label,
-        muted="stale" in label,
+        muted=label.endswith("now stale"),
     )
 
 

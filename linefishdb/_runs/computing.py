@@ -46,7 +46,7 @@ def compute(
     method, plugin = registry.method(request.method), registry.owner(request.method)
     settings, given = split_values(method, request.values)
     scope = scope_of(connection, method, request, until)
-    inputs = Inputs(connection, scope, given, request.use, request.parameters)
+    inputs = Inputs(connection, scope, given, request.use, request.parameters, method.name)
     inputs.resolved.update(fixed or {})
     _check_parameter_set(request, inputs)
     chosen = settings.model_dump(mode="json")

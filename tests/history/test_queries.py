@@ -7,6 +7,8 @@ from datetime import UTC, datetime
 import pytest
 
 from linefishdb import LinefishError
+from linefishdb._reports.contents import Shown
+from linefishdb._reports.timeline import timeline
 
 
 def test_history_takes_all_its_filters(toy):
@@ -146,3 +148,29 @@ def test_queries_import_nothing_heavy(toy, words, unwanted):
     )
     done = subprocess.run([sys.executable, "-Xutf8", "-c", script], capture_output=True, check=True)
     assert done.stdout.splitlines()[-1] == b"[]"
+
+
+@pytest.mark.parametrize(
+    ("current", "other"),
+    [
+        ({"date_from": 2005}, {"date_from": 1988, "date_to": 1990}),
+        ({"date_to": 2010}, {"date_to": "2010-06"}),
+        ({}, {"source": "One survey"}),
+    ],
+)
+def test_status_keeps_to_the_latest_period_of_the_whole_stock(toy, current, other):
+    runs = [toy.db.run("toy.ratio", "kob", set={"linf": 400}, **f) for f in (current, other)]
+    assert toy.db.status("kob").loc[0, "run"] == runs[0].id
+    toy.db.approve(runs)
+    assert toy.db.status("kob").loc[0, "run"] == runs[0].id
+
+
+def test_the_status_of_no_stocks_still_has_its_columns(cli):
+    assert cli("status --format csv").stdout.startswith("stock,status,spr,")
+
+
+def test_the_timeline_tells_one_sex_from_the_whole_stock(toy):
+    limits = [{"date_to": 1990}, {"date_to": 2010, "sex": "F"}]
+    runs = [toy.db.run("toy.ratio", "kob", set={"linf": 400}, **one) for one in limits]
+    marks = timeline([Shown(run, False, []) for run in runs])["marks"]
+    assert {m["label"]: m["x"] for m in marks} == {"Computed": [1990], "Computed, sex F": [2010]}

@@ -133,3 +133,21 @@ def test_verify_finds_records_that_were_changed_behind_the_ledger(toy):
         "the lengths as of batch 3 are not those that it read",
         "linf was 400 and is now 401",
     ]
+
+
+def test_a_method_does_not_feed_on_its_own_approved_run(memory, load):
+    first = load(memory, "steenbras").run("growth.tag_k", "steenbras")
+    memory.approve(first)
+    assert memory.run("growth.tag_k", "steenbras").id == first.id
+    memory.retire("tags", memory.data("tags")["record"].iloc[-1], reason="Misread")
+    memory.approve(memory.rerun()["run"])
+    assert memory.stale().empty
+
+
+def test_a_later_revision_does_not_make_the_past_stale(toy):
+    toy.chain()
+    later = toy.add(lengths="stock,length_mm,length_type\nelf,300,FL")
+    toy.rewrite(revision=2)
+    assert toy.db.status("kob").loc[0, "stale"]
+    assert toy.db.status("kob", as_of="2999-01-01").loc[0, "stale"]
+    assert not toy.db.status("kob", as_of=later - 1).loc[0, "stale"]

@@ -42,7 +42,7 @@ def test_two_sets_of_one_batch_are_an_error_until_one_is_picked(toy):
 
 def test_named_runs_that_disagree_are_an_error(toy):
     runs = [toy.db.run("toy.size", "kob", set={"factor": factor}) for factor in (1, 2)]
-    with pytest.raises(RunFailed, match="two values of linf: 400 from run 1"):
+    with pytest.raises(RunFailed, match="two values of linf: 400 TL from run 1"):
         linf(toy, use=runs)
 
 
@@ -82,3 +82,10 @@ def test_what_had_no_part_in_a_result_is_named(toy):
     assert run.warnings == [
         {"code": "not-used", "message": "--set tm and --use 1 had no part in this result."}
     ]
+
+
+def test_one_number_in_two_length_types_is_a_disagreement(toy):
+    rows = "kob,linf,800,mm,TL,A\nkob,linf,800,mm,FL,B"
+    toy.add(parameters=f"stock,name,value,unit,length_type,source\n{rows}")
+    refused = toy.cli("run toy.ratio --stock kob", exit_code=1)
+    assert "800 TL from the parameter set 'A' and 800 FL" in refused.stderr
