@@ -11,6 +11,7 @@ from linefishdb._records.filters import FilterOptions, Filters
 from linefishdb._records.stocks import Stock, Stocks
 from linefishdb._runs.request import DEFAULT_SEED, check_sampling
 from linefishdb._store.ledger import When, moment
+from linefishdb._text import listed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -114,6 +115,7 @@ class Assessing(Part):
             work = (assess_stock(store, self._registry, order, stock) for stock in stocks)
         for done, results in enumerate(work, 1):
             self._warn_if_stale(results, order)
+            _warn_if_unlike(results)
             yield from results
             if progress:
                 progress(done, len(stocks))
@@ -125,6 +127,15 @@ class Assessing(Part):
                 used = {number for run in own for number in judge.uses(run)} - own
                 for number in sorted(filter(judge.reasons, used)):
                     log.warning(f"{found.stock} rests on approved run {number}, which is stale.")
+
+
+def _warn_if_unlike(periods: "list[Assessed]") -> None:
+    recipes = dict.fromkeys(found.recipe for found in periods if found.answer)
+    if len(recipes) > 1:
+        log.warning(
+            f"The periods of {periods[0].stock} took the recipes {listed(map(str, recipes))}, "
+            "which alone can move spr. To compare them, name one with --recipe."
+        )
 
 
 def recipe_rows(registry: "Registry") -> list[dict[str, Any]]:

@@ -2,6 +2,7 @@
 
 import logging
 import signal
+import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import closing
@@ -31,7 +32,12 @@ def in_parallel(
     # Spawned everywhere, as Windows must, so that no connection is shared.
     pool = ProcessPoolExecutor(min(jobs, len(stocks), 61), get_context("spawn"), _prepare)
     try:
-        work = [pool.submit(_assess, location, plugins, order, stock) for stock in stocks]
+        # Workers inherit the hold, so that Ctrl+C finds none in the middle of its imports.
+        _hold_ctrl_c(True)
+        try:
+            work = [pool.submit(_assess, location, plugins, order, stock) for stock in stocks]
+        finally:
+            _hold_ctrl_c(False)
         for stock, future in zip(stocks, work, strict=True):
             try:
                 yield future.result()
@@ -44,6 +50,12 @@ def in_parallel(
 def _prepare() -> None:
     # Ctrl+C ends a worker at once and in silence; its transaction is then rolled back.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    _hold_ctrl_c(False)
+
+
+def _hold_ctrl_c(hold: bool) -> None:
+    if sys.platform != "win32":
+        signal.pthread_sigmask(signal.SIG_BLOCK if hold else signal.SIG_UNBLOCK, {signal.SIGINT})
 
 
 def _assess(location: Location, plugins: Plugins, order: Order, stock: Stock) -> list[Assessed]:

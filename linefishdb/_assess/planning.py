@@ -6,10 +6,11 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from linefishdb._assess.recipe import Recipe, Step, assign
+from linefishdb._assess.recipe import Recipe, Step, assign, takers
 from linefishdb._errors import LinefishError
 from linefishdb._methods.reads import Scope
 from linefishdb._methods.registry import Registry
+from linefishdb._quantities import QUANTITIES
 from linefishdb._records.filters import Filters
 from linefishdb._runs.readiness import Holdings, need_text
 from linefishdb._runs.wording import origin_text, value_text
@@ -39,38 +40,49 @@ class Planner:
         all_years = replace(scope, filters=replace(scope.filters, date_from=None, date_to=None))
         self._in_period = Holdings(connection, scope, parameters)
         self._ever = Holdings(connection, all_years, parameters)
+        self._whole = Holdings(connection, replace(scope, filters=Filters()), parameters)
 
     def choose(self, recipes: Sequence[Recipe]) -> tuple[Plan, str]:
         """The plan of the first recipe that the data allow, and why."""
         passed: list[Plan] = []
-        for recipe in recipes:
-            if not all(met for met, _ in self._conditions(recipe)):
-                continue
-            plan = self.plan(recipe, strict=False)
+        for plan in self.weigh(recipes):
             if not plan.lacks:
-                traits = [text for _, text in self._conditions(recipe)]
+                traits = [text for _, text in self._conditions(plan.recipe)]
                 has = f"it has {listed([*traits, *dict.fromkeys(plan.has)]) or 'all that it needs'}"
-                return self.plan(recipe), "; ".join([has, *map(_shortfall, passed)])
+                return self.plan(plan.recipe), "; ".join([has, *map(_shortfall, passed)])
             passed.append(plan)
         hints = [
             plan.recipe.hint for plan in passed if plan.recipe.hint and plan.lacks == ["lengths"]
         ]
         lacks = "; ".join(map(_shortfall, passed)) or "none is installed"
+        if any(lack in QUANTITIES for plan in passed for lack in plan.lacks):
+            hints.append("Give a value with --set NAME=VALUE, or import it as a parameter.")
         raise LinefishError(" ".join([f"No recipe fits: {lacks}.", *hints[:1]]))
+
+    def weigh(self, recipes: Sequence[Recipe]) -> Iterator[Plan]:
+        """What the stock has and lacks for each recipe that is meant for its kind."""
+        for recipe in recipes:
+            if all(met for met, _ in self._conditions(recipe)):
+                yield self.plan(recipe, strict=False)
 
     def plan(self, recipe: Recipe, *, strict: bool = True) -> Plan:
         plan, gives = Plan(recipe), dict[str, list[str]]()
         # While recipes are being weighed, a setting meant for another is no fault.
         chosen = self._values if strict else {}
         given = {name.rpartition(".")[2] for name in self._values}
+        asked_for = self._asked_for(recipe, chosen)
         for step, values in zip(recipe.steps, assign(recipe, self._registry, chosen), strict=True):
-            if reason := self._at_hand(step):
+            if reason := self._at_hand(step, step.label in asked_for):
                 plan.skipped[step.label] = reason
                 continue
             method = self._registry.method(step.method)
             held = self._ever if step.all_years else self._in_period
             supplied = {*given, *values, *(n for used in step.use for n in gives.get(used, ()))}
             lacks = held.lacks(method, supplied, step.needs)
+            anywhere = self._whole.lacks(method, supplied, step.needs) if lacks else []
+            lacks = [
+                lack if lack in anywhere else f"{lack} within {held.filters}" for lack in lacks
+            ]
             gives[step.label] = [estimate.name for estimate in method.estimates]
             plan.steps.append((step, values, held.filters))
             if lacks and step.unless:
@@ -81,11 +93,17 @@ class Planner:
                 plan.has += [need_text(need) for need in needs if need != "specimens"]
         return plan
 
-    def _at_hand(self, step: Step) -> str | None:
+    def _asked_for(self, recipe: Recipe, values: Mapping[str, Any]) -> set[str]:
+        """The steps without which one of the user's choices would have no effect."""
+        always = {step.label for step in recipe.steps if not step.unless}
+        reached = [takers(recipe, self._registry, key) for key in values]
+        return {label for labels in reached if always.isdisjoint(labels) for label in labels}
+
+    def _at_hand(self, step: Step, asked_for: bool) -> str | None:
         for name in step.unless:
             if name in self._values:
                 return f"{name} = {self._values[name]} from --set"
-            if found := self._in_period.input(name):
+            if not asked_for and (found := self._in_period.input(name)):
                 return f"{name} = {value_text(found['value'])} from {origin_text(found)}"
         return None
 
@@ -94,9 +112,18 @@ class Planner:
             if isinstance(wanted, list):
                 trait = str(getattr(self._scope.stock, name, None) or "")
                 yield any(word in trait.lower() for word in wanted), f"{name} {trait}"
+            elif name in self._values:
+                yield _equals(self._values[name], wanted), f"{name} = {wanted:g}"
             else:
                 found = self._in_period.input(name)
                 yield bool(found and found["value"] == wanted), f"{name} = {wanted:g}"
+
+
+def _equals(given: Any, wanted: float) -> bool:
+    try:
+        return float(given) == wanted
+    except (TypeError, ValueError):
+        return False
 
 
 def _shortfall(plan: Plan) -> str:

@@ -112,36 +112,38 @@ def _check_step(step: Step, method: Method, earlier: list[str]) -> None:
 
 
 def assign(recipe: Recipe, registry: Registry, values: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """Each step's `--set`: the recipe's own, and over them the user's.
-
-    STEP.NAME goes to that step. A bare name goes to every step where it means the same.
-    """
-    methods = {step.label: registry.method(step.method) for step in recipe.steps}
+    """Each step's `--set`: the recipe's own, and over them the user's."""
     assigned = {step.label: dict(step.set) for step in recipe.steps}
     for key in sorted(values, key=lambda key: "." in key):
-        label, _, name = key.rpartition(".")
-        if label and label not in methods:
-            raise LinefishError(
-                f"The recipe {recipe.name} has no step {label!r}. Its steps are {listed(methods)}."
-            )
-        for taker in [label] if label else _takers(recipe, methods, name):
-            assigned[taker][name] = values[key]
+        for taker in takers(recipe, registry, key):
+            assigned[taker][key.rpartition(".")[2]] = values[key]
     return list(assigned.values())
 
 
-def _takers(recipe: Recipe, methods: Mapping[str, Method], name: str) -> list[str]:
+def takers(recipe: Recipe, registry: Registry, key: str) -> list[str]:
+    """STEP.NAME goes to that step. A bare name goes to every step where it means the same."""
+    methods = {step.label: registry.method(step.method) for step in recipe.steps}
+    label, _, name = key.rpartition(".")
+    if label and label not in methods:
+        raise LinefishError(
+            f"The recipe {recipe.name} has no step {label!r}. Its steps are {listed(methods)}."
+        )
+    return [label] if label else _taking(recipe, methods, name)
+
+
+def _taking(recipe: Recipe, methods: Mapping[str, Method], name: str) -> list[str]:
     fields = {label: method.settings.model_fields for label, method in methods.items()}
     meanings = {label: own[name].description for label, own in fields.items() if name in own}
     if len(set(meanings.values())) > 1:
         choices = listed([f"{label}.{name}" for label in meanings], "or")
         raise LinefishError(f"{name} means other things in other steps. Set {choices}.")
-    takers = list(meanings) or [label for label, m in methods.items() if name in accepted_inputs(m)]
-    if not takers:
+    labels = list(meanings) or [label for label, m in methods.items() if name in accepted_inputs(m)]
+    if not labels:
         known = [
             n for m in methods.values() for n in (*m.settings.model_fields, *accepted_inputs(m))
         ]
         raise LinefishError(f"No step of {recipe.name} takes {name!r}.{suggest(name, known)}")
-    return takers
+    return labels
 
 
 def _fault(error: Mapping[str, Any]) -> str:

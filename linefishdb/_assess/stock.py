@@ -1,11 +1,12 @@
 """Assessing one stock, in each period."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 from linefishdb._assess.order import Order
 from linefishdb._assess.planning import Plan, Planner
-from linefishdb._errors import DatabaseError, LinefishError
+from linefishdb._errors import DatabaseError, LinefishError, Refusal, RunFailed
 from linefishdb._history.assessments import note_assessment
 from linefishdb._methods.reads import Scope
 from linefishdb._methods.registry import Registry
@@ -15,6 +16,7 @@ from linefishdb._runs.request import Request, split_values
 from linefishdb._runs.runner import Runner, succeeded
 from linefishdb._runs.stored import Run
 from linefishdb._store.connection import Store
+from linefishdb._text import listed
 
 
 @dataclass
@@ -69,6 +71,8 @@ def assess_stock(store: Store, registry: Registry, order: Order, stock: Stock) -
             _carry_out(runner, order, plan, result, made)
         except DatabaseError:
             raise
+        except RunFailed as failure:
+            result.error = f"{failure}{_other_recipes(runner, order, stock, result)}"
         except LinefishError as refusal:
             result.error = str(refusal)
     return results
@@ -86,6 +90,16 @@ def _plan(runner: Runner, order: Order, stock: Stock, result: Assessed) -> Plan:
     for step, values, _ in plan.steps:
         split_values(runner.registry.method(step.method), values)
     return plan
+
+
+def _other_recipes(runner: Runner, order: Order, stock: Stock, failed: Assessed) -> str:
+    scope = Scope(stock, failed.filters, order.moment)
+    others = [recipe for recipe in order.candidates if recipe.name != failed.recipe]
+    with runner.store.read() as connection, suppress(Refusal):
+        planner = Planner(connection, runner.registry, scope, order.values, order.parameters)
+        if names := [plan.recipe.name for plan in planner.weigh(others) if not plan.lacks]:
+            return f" The data also allow --recipe {listed(names, 'or')}."
+    return ""
 
 
 def _carry_out(

@@ -1,5 +1,8 @@
 """Recipes, periods, jobs and uncertainty, on the real methods."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -195,3 +198,68 @@ def test_an_input_without_draws_is_warned_of(memory, load):
         f"Run {steps['total']} has no draws of tc",
         f"Run {steps['fishing']} has no draws of f",
     ]
+
+
+def test_a_choice_of_estimator_is_not_lost_to_a_stored_m(memory, load):
+    load(memory, SLINGER, parameters=f"stock,name,value,unit\n{SLINGER},m,0.2,1/yr")
+    assert memory.assess(SLINGER, set={"level": 0.9}).loc[0, "m"] == 0.2
+    chosen = memory.assess(SLINGER, set={"estimators": "hamel_cope"})
+    assert chosen.loc[0, "m"] == pytest.approx(5.4 / 18)
+
+
+def test_a_given_f_decides_whether_the_stock_counts_as_unfished(memory, load):
+    load(memory, "sim-unfished", "sim-fished")
+    assert memory.assess("sim-fished", set={"f": "0"}).loc[0, "recipe"] == "unfished"
+    assert memory.assess("sim-unfished", set={"f": 0.2}).loc[0, "recipe"] != "unfished"
+
+
+def test_what_only_a_filter_hides_is_not_called_missing(memory, load):
+    error = load(memory, "sim-changer").assess("sim-changer", sex="F").loc[0, "error"]
+    assert "lacks lengths within --sex F" in error
+    assert "random sample" not in error
+
+
+def test_periods_that_took_different_recipes_are_warned_of(memory, load, caplog):
+    ages = np.repeat(np.arange(2, 14), 8)
+    lengths = 600 * -np.expm1(-0.25 * (ages + 1)) + np.tile(np.arange(-35, 45, 10), 12)
+    aged = {"stock": "kob", "date": 2009, "age": ages, "length_mm": lengths, "length_type": "FL"}
+    load(memory, **fished_stock("kob", {1989: 0.5, 2009: 0.9}), specimens=aged)
+    found = memory.assess("kob", period=[1989, 2009])
+    assert "age-based lacks ages within --from 1989" in found.loc[0, "why"]
+    assert "took the recipes length-based and age-based" in caplog.text
+
+
+def test_a_failed_recipe_names_another_that_the_data_allow(memory, load):
+    aged = "stock,age,length_mm,length_type\nkob,3,350,FL"
+    load(memory, **fished_stock("kob", {2009: 0.9}), specimens=aged)
+    assert memory.assess("kob").loc[0, "error"].endswith("also allow --recipe length-based.")
+
+
+def test_diff_shares_out_a_change_of_recipe(memory, load):
+    load(memory, "sim-changer")
+    plain, changing = (
+        memory.assess("sim-changer", recipe=name).loc[0] for name in ("age-based", "sex-change")
+    )
+    causes = memory.diff(plain["run"], changing["run"]).query("part == 'causes'")
+    assert "model and settings" in set(causes["name"])
+    assert causes["change"].sum() == pytest.approx(changing["spr"] - plain["spr"])
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs process groups")
+def test_ctrl_c_is_quiet_while_the_jobs_start(new_url, load):
+    with linefishdb.create(url := new_url("sqlite")) as database:
+        load(database, "sim-fished", "sim-changer")
+    # Ctrl+C comes as the first result is awaited, when the workers are still importing.
+    script = f"""
+import concurrent.futures, os, signal, time, linefishdb
+signal.signal(signal.SIGINT, signal.default_int_handler)
+concurrent.futures.Future.result = lambda _: (time.sleep(0.2), os.killpg(0, 2), time.sleep(9))
+try:
+    linefishdb.open({url!r}).assess(all=True, jobs=2)
+except KeyboardInterrupt:
+    print("stopped")
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, start_new_session=True
+    )
+    assert (done.stdout, done.stderr) == ("stopped\n", "")
