@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 _FEWEST_SAMPLES = 10
 # How strong a claim an input has to be preferred, strongest first.
 _SET, _NAMED, _AT_HAND, _LACKING = range(4)
-Choice = TypeVar("Choice", str, tuple[str, ...])
+Choice = TypeVar("Choice", bound=str | tuple[str, ...])
 
 
 class Context(Reading):
@@ -123,9 +123,9 @@ class Context(Reading):
         with none, `first`. A tuple is an input with its companions, as ("lc", "lc_delta"): it is
         at hand if its first is, and then setting any of them counts.
         """
-        claims = {}
+        claims: dict[Choice, int] = {}
         for choice in (first, *others):
-            claims[choice] = self._claim((choice,) if isinstance(choice, str) else choice)
+            claims[choice] = self._claim(choice)
             # A run depends on every input that it asks about, so those that cannot win are spared.
             if claims[choice] == _SET:
                 break
@@ -252,7 +252,8 @@ class Context(Reading):
             drawn[:, loose > 0] += self.resample(loose[loose > 0])
         return drawn
 
-    def _claim(self, names: tuple[str, ...]) -> int:
+    def _claim(self, choice: str | tuple[str, ...]) -> int:
+        names = (choice,) if isinstance(choice, str) else choice
         if self.lacks(names[0]):
             return _LACKING
         return min({"set": _SET, "use": _NAMED}.get(self.origin(name), _AT_HAND) for name in names)

@@ -31,7 +31,7 @@ class Settings(BaseModel):
     """A method's choices. Subclass it, with a `setting` for each.
 
     A recipe hands one `--set` to several steps only where the setting's description is the same.
-    So inherit the common ones: `FitSettings`, `LengthClassSettings` and `StatusSettings` combine.
+    So inherit the common ones, from `FitSettings`, `LengthClassSettings` or `StatusSettings`.
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
@@ -65,8 +65,8 @@ class FitSettings(Settings):
     level: float = setting(0.95, "Confidence level of the intervals", above=0, below=1)
 
 
-class LengthClassSettings(Settings):
-    """Settings for a method that counts fish into length classes."""
+class LengthClassSettings(FitSettings):
+    """Settings for a method that counts fish into length classes, and gives intervals."""
 
     bin_width: float | None = setting(
         None, "Width of the length classes; by default as stored, else 20", unit="mm", above=0

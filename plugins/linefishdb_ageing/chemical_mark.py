@@ -35,8 +35,8 @@ class ChemicalMarkSettings(FitSettings):
     "ageing.chemical_mark",
     summary="Bands a year, from the bands beyond an oxytetracycline mark and the time at liberty",
     citation="Lang and Buxton 1993; Campana 2001",
-    reads=["readings", "specimens"],
     settings=ChemicalMarkSettings,
+    reads=["readings", "specimens"],
     estimates=[
         "bands_per_year",
         Estimate("slope", "1/yr", "Bands beyond the mark on years at liberty", feeds=False),
@@ -136,4 +136,4 @@ def _figure(fish: "pd.DataFrame", slope: float) -> Figure:
         Line([0, end], [0, end], label="One a year", dashed=True),
         Line([0, end], [0, 2 * end], label="Two a year", dashed=True),
     ]
-    return Figure("Bands beyond the chemical mark", "Time at liberty (yr)", "Bands", marks)
+    return Figure("Bands beyond the chemical mark", "Time at liberty (years)", "Bands", marks)

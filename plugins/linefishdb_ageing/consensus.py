@@ -27,9 +27,9 @@ _MANY_REJECTED = 0.2
     "ageing.consensus",
     summary="Each fish's age from its several readings, or why it has none",
     citation="Smith 2008, chapter 4; Lichucha 2001, chapter 4",
-    reads=["readings"],
     settings=FitSettings,
     inputs=AGE_INPUTS,
+    reads=["readings"],
     estimates=[
         Estimate("n", "fish", "Fish that were given an age", feeds=False),
         Estimate("rejected", "fish", "Fish whose band counts settle no age"),
@@ -99,4 +99,4 @@ def _figure(readings: "pd.DataFrame", fish: "pd.DataFrame", bands_per_year: floa
     }
     tallies = {label: age.value_counts().sort_index() for label, age in ages.items() if len(age)}
     marks = [Bars(n.index.to_numpy(), n, label=label, stacked=True) for label, n in tallies.items()]
-    return Figure("Settled ages", "Age (yr)", "Fish", marks)
+    return Figure("Settled ages", "Age (years)", "Fish", marks)

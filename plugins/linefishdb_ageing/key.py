@@ -11,7 +11,6 @@ from linefishdb.plugin import (
     Context,
     Estimate,
     Figure,
-    FitSettings,
     LengthClasses,
     LengthClassSettings,
     Line,
@@ -24,10 +23,6 @@ from linefishdb.plugin import (
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-class KeySettings(LengthClassSettings, FitSettings):
-    pass
 
 
 def two_phase_mean(key: AgeLengthKey, measured: Array, scores: Array) -> tuple[Array, Array]:
@@ -48,8 +43,8 @@ def two_phase_mean(key: AgeLengthKey, measured: Array, scores: Array) -> tuple[A
     "ageing.key",
     summary="The age-length key, mean length at age, and the age composition of the lengths",
     citation="Fridriksson 1934; Quinn and Deriso 1999",
+    settings=LengthClassSettings,
     reads=["ages"],
-    settings=KeySettings,
     estimates=[
         Estimate("mean_age", "yr", "Mean age class of the measured fish"),
         Estimate("modal_age", "yr", "Their commonest age class"),
@@ -65,7 +60,7 @@ def two_phase_mean(key: AgeLengthKey, measured: Array, scores: Array) -> tuple[A
     checked_against="A key worked by hand, and the spread of simulated two-stage samples.",
     example="--stock slinger-mozambique",
 )
-def age_length_key(context: Context, settings: KeySettings) -> Result:
+def age_length_key(context: Context, settings: LengthClassSettings) -> Result:
     aged, lengths = context.specimens("length", "age"), _lengths(context)
     frames = [aged] if lengths is None else [aged, lengths]
     classes = LengthClasses.of(*frames, bin_width=settings.bin_width)
@@ -172,10 +167,10 @@ def _key_figure(cells: dict[str, Array], at_age: dict[str, Array], axis: str) ->
         Points(cells["age"], middle, size=cells["n"], label="Aged fish, in proportion to area"),
         Line(at_age["age"], at_age["mean_length"], label="Mean length"),
     ]
-    return Figure("Age-length key", "Age (yr)", axis, marks)
+    return Figure("Age-length key", "Age (years)", axis, marks)
 
 
 def _composition_figure(table: dict[str, Array]) -> Figure:
     age, (share, lower, upper) = table["age"], (100 * table[c] for c in ("share", "lower", "upper"))
     marks = [Bars(age, share, muted=True), Points(age, share, lower=lower, upper=upper)]
-    return Figure("Age composition of the measured fish", "Age (yr)", "Share (%)", marks)
+    return Figure("Age composition of the measured fish", "Age (years)", "Share (%)", marks)

@@ -61,9 +61,9 @@ def first_peak(cycles: int, fit: Fit, level: float) -> Value:
     "ageing.marginal_zone",
     summary="Whether opaque bands form once or twice a year, from otolith edges by month",
     citation="Hecht and Smale 1986; Okamura and Semba 2009",
-    reads=["readings", "specimens"],
     settings=FitSettings,
     inputs=["bands_per_year"],
+    reads=["readings", "specimens"],
     estimates=[
         Estimate("cycles_per_year", "1/yr", "Cycles in the share of opaque edges: 0, 1 or 2"),
         Estimate("peak_month", "month", "Month of the year's first peak in opaque edges"),

@@ -62,8 +62,8 @@ def symmetry(first: Array, last: Array) -> dict[str, tuple[float, int]]:
     "ageing.precision",
     summary="How closely repeated otolith readings agree, and whether they drift",
     citation="Beamish and Fournier 1981; Chang 1982; Campana et al. 1995; Evans and Hoenig 1998",
-    reads=["readings"],
     settings=FitSettings,
+    reads=["readings"],
     estimates=[
         Estimate("ape", "%", "Average percent error"),
         Estimate("cv", "%", "Mean coefficient of variation of a fish's readings"),

@@ -40,9 +40,9 @@ def time_at_liberty(start: Any, end: Any, linf: float, k: float) -> Array:
     "ageing.tag_check",
     summary="Tagged fish's times at liberty against those that one or two bands a year predict",
     citation="Kirkwood 1983; Lichucha 2001, chapter 4",
-    reads=["recaptures"],
     settings=TagCheckSettings,
     inputs=["linf", "k", "bands_per_year"],
+    reads=["recaptures"],
     estimates=[
         Estimate("best_bands_per_year", "1/yr", "1 or 2, if the tags favour either"),
         Estimate("slope_one_band", "", "Predicted on observed time; 1 if one band is right"),
@@ -132,4 +132,6 @@ def _figure(fish: "pd.DataFrame", case: str, fit: Fit, k: float) -> Figure:
         Line(ends, ends, label="Agreement", dashed=True),
     ]
     title = f"{case.replace('_', ' ').capitalize()} a year (K = {k:.3g})"
-    return Figure(title, "Observed time at liberty (yr)", "Predicted time at liberty (yr)", marks)
+    return Figure(
+        title, "Observed time at liberty (years)", "Predicted time at liberty (years)", marks
+    )

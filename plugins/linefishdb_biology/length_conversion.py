@@ -29,8 +29,8 @@ class ConversionSettings(FitSettings):
     "biology.length_conversion",
     summary="A line from one type of length to another, which converts lengths once approved",
     citation="Smith 2008, Table 4.2",
-    reads=["specimens"],
     settings=ConversionSettings,
+    reads=["specimens"],
     estimates=[
         Estimate("intercept", "mm", "Intercept of to = intercept + slope × from", feeds=False),
         Estimate("slope", "", "Slope of that line", feeds=False),

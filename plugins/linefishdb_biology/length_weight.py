@@ -42,8 +42,8 @@ def resampled_lines(x: Array, y: Array, counts: Array) -> tuple[Array, Array]:
     "biology.length_weight",
     summary="The length-weight relation W = a·L^b, for all fish and by sex",
     citation="Le Cren 1951; Froese 2006",
-    reads=["specimens"],
     settings=FitSettings,
+    reads=["specimens"],
     estimates=[
         *(f"lw_{name}{sex}" for sex in ("", "_female", "_male") for name in "ab"),
         Estimate("slope_t", "", "Absolute t of the difference between the sexes' b"),

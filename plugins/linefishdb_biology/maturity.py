@@ -10,7 +10,6 @@ from linefishdb.plugin import (
     Context,
     Estimate,
     Figure,
-    FitSettings,
     LengthClassSettings,
     Line,
     Refusal,
@@ -39,7 +38,7 @@ _NAMES = {"length": ("l50", "l50_delta", "l95"), "age": ("tm", "tm_delta", "tm95
 _FEW_FISH = 10
 
 
-class MaturitySettings(LengthClassSettings, FitSettings):
+class MaturitySettings(LengthClassSettings):
     by: Literal["length", "age"] = setting("length", "What maturity is set against")
     fit: Literal["binomial", "least_squares"] = setting(
         "binomial", "Fit to the single fish, or to the share mature in each class"
@@ -54,9 +53,9 @@ class MaturitySettings(LengthClassSettings, FitSettings):
     "biology.maturity",
     summary="The length or age at which half of the fish are mature, and the ogive's width",
     citation="Trippel and Harvey 1991; Lichucha 2001, chapter 3",
-    reads=["specimens"],
     settings=MaturitySettings,
     optional_inputs=AGE_INPUTS,
+    reads=["specimens"],
     estimates=[
         "l50",
         "l50_delta",

@@ -10,7 +10,6 @@ from linefishdb.plugin import (
     Context,
     Estimate,
     Figure,
-    FitSettings,
     LengthClassSettings,
     Refusal,
     Result,
@@ -31,7 +30,7 @@ if TYPE_CHECKING:
 _FEW_FISH = 30
 
 
-class SexRatioSettings(LengthClassSettings, FitSettings):
+class SexRatioSettings(LengthClassSettings):
     records: Literal["specimens", "lengths"] | None = setting(
         None, "Which records to read; by default the specimens, if any are sexed"
     )

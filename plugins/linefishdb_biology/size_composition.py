@@ -10,7 +10,6 @@ from linefishdb.plugin import (
     Context,
     Estimate,
     Figure,
-    FitSettings,
     LengthClasses,
     LengthClassSettings,
     Line,
@@ -34,7 +33,7 @@ _MOST_WEIGHT_CLASSES = 2000
 _MOST_LINES = 12
 
 
-class SizeSettings(LengthClassSettings, FitSettings):
+class SizeSettings(LengthClassSettings):
     measure: Literal["length", "weight"] = setting("length", "The size that is counted")
     by: Literal["period", "year", "month", "area", "sector", "gear", "sex"] | None = setting(
         None, "The groups to compare"

@@ -36,8 +36,8 @@ class SpawningSettings(FitSettings):
     "biology.spawning_season",
     summary="The spawning season, from the gonadosomatic index and gonad stages by month",
     citation="Lichucha 2001, chapter 3",
-    reads=["specimens"],
     settings=SpawningSettings,
+    reads=["specimens"],
     estimates=[
         Estimate("peak_month", "month", "Month with the highest mean gonadosomatic index"),
         Estimate("peak_gsi", "%", "That month's mean of 100 × gonad weight/body weight"),

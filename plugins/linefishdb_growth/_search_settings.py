@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from linefishdb.plugin import Context, FitSettings, LengthClassSettings, Refusal, setting
+from linefishdb.plugin import Context, LengthClassSettings, Refusal, setting
 from linefishdb_growth._dated_lengths import Pool, Samples
 from linefishdb_growth._surface import Box
 
 RESAMPLES = 100
 
 
-class SearchSettings(LengthClassSettings, FitSettings):
+class SearchSettings(LengthClassSettings):
     linf: float | None = setting(None, "Fix L∞, and scan only K", unit="mm", above=0)
     linf_min: float | None = setting(
         None, "Least L∞ searched; by default 0.7 of the largest length", unit="mm", above=0

@@ -84,7 +84,7 @@ def aic(fit: Fit) -> float:
         "All fish share one L∞. Where they differ, L∞ from tags is not that from ages.",
         "An SD that follows μ needs every μ above zero, so L∞ exceeds every length at release.",
     ],
-    checked_against="SciPy's least squares, a separate likelihood search, and a simulated truth",
+    checked_against="SciPy's least squares, a separate likelihood search, and a simulated truth.",
     example="--stock sim-migrant --set variance=best",
 )
 def fabens(context: Context, settings: FabensSettings) -> Result:

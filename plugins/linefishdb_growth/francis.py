@@ -111,7 +111,7 @@ def negative_log_likelihood(fish: Increments, at: Parameters) -> float:
         Estimate("aic", "", "Akaike's information criterion, from the full likelihood"),
     ],
     assumptions=[*TAG_ASSUMPTIONS, "An outlier is equally likely anywhere in the range of growth."],
-    checked_against="A simulated truth, and the R package fishmethods on Francis's bonito",
+    checked_against="A simulated truth, and the R package fishmethods on Francis's bonito.",
     example="--stock sim-migrant --set alpha=400 --set beta=700",
 )
 def francis(context: Context, settings: FrancisSettings) -> Result:

@@ -33,7 +33,7 @@ _LONGEST_K_YEARS = 1.0
         "Times at liberty are short beside 1/K; long ones lower K.",
         "Fish of one length grow alike. Scatter enters both axes, which lowers K and raises L∞.",
     ],
-    checked_against="SciPy's linear regression, and a simulated truth",
+    checked_against="SciPy's linear regression, and a simulated truth.",
     example="--stock sim-migrant",
 )
 def gulland_holt(context: Context, settings: RateSettings) -> Result:

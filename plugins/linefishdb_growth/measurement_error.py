@@ -41,7 +41,7 @@ def sd_estimate(sd: float, df: float, level: float) -> Value:
         "n",
     ],
     assumptions=["The fish did not grow measurably within max_days.", "Errors are normal."],
-    checked_against="SciPy's t and chi-squared intervals, and a simulated truth",
+    checked_against="SciPy's t and chi-squared intervals, and a simulated truth.",
     example="--stock slinger-mozambique",
 )
 def measurement_error(context: Context, settings: ErrorSettings) -> Result:

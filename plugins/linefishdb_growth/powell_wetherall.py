@@ -9,7 +9,6 @@ from linefishdb.plugin import (
     Context,
     Estimate,
     Figure,
-    FitSettings,
     LengthClasses,
     LengthClassSettings,
     Line,
@@ -23,7 +22,7 @@ from linefishdb.plugin import (
 from linefishdb_growth._intervals import Bootstrap, warn_if_loose
 
 
-class PowellWetherallSettings(LengthClassSettings, FitSettings):
+class PowellWetherallSettings(LengthClassSettings):
     min_length: float | None = setting(
         None, "Lowest cut-off length; by default the top of the modal class", unit="mm", at_least=0
     )

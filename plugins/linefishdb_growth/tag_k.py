@@ -64,7 +64,7 @@ def without_highest(values: Array, count: Array, dropped: int) -> Array:
         Estimate("cv", "", "SD of the fish's own values, over their mean"),
     ],
     assumptions=[*TAG_ASSUMPTIONS, "The given L∞ or K holds for every fish, and has no error."],
-    checked_against="Beyer et al. 1999, Table 1, and a simulated truth",
+    checked_against="Beyer et al. 1999, Table 1, and a simulated truth.",
     example="--stock steenbras --set min_days=548 --set drop_outliers=1",
 )
 def tag_k(context: Context, settings: TagKSettings) -> Result:

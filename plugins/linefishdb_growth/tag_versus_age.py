@@ -52,7 +52,7 @@ def mid_length(fish: Increments, linf: float | None) -> Array:
         "n",
     ],
     assumptions=[*TAG_ASSUMPTIONS, "L∞ and K come from ages, and have no error."],
-    checked_against="SciPy's paired t test on Smith's equations",
+    checked_against="SciPy's paired t test on Smith's equations.",
     example="--stock steenbras",
 )
 def tag_versus_age(context: Context, settings: ComparisonSettings) -> Result:

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from linefishdb.plugin import Context, Refusal, listed
-from linefishdb_indicators._ratios import optimum_length, quotient
+from linefishdb.plugin import Context, Refusal, listed, optimum_length
+from linefishdb_indicators._ratios import quotient
 
 if TYPE_CHECKING:
     import pandas as pd

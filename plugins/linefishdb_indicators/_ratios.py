@@ -18,11 +18,6 @@ LABELS = {
 }
 
 
-def optimum_length(linf: Any, k: Any, m: Any) -> Any:
-    """The length at which an unfished cohort weighs most."""
-    return 3 * linf / (3 + m / k)
-
-
 def quotient(known: Any, name: str, otherwise: Any = None) -> Any:
     """A ratio such as lc_over_linf, if both of its parts are known."""
     top, bottom = name.split("_over_")

@@ -89,7 +89,7 @@ def change(yearly: "pd.Series[float]", span: int) -> float | None:
         "CPUE follows abundance. It is not standardised for changes in gear, area or rules.",
         "Years are independent. If good and bad years come in runs, p is too small.",
     ],
-    checked_against="Smith 2008, Table 2.5, and SciPy's linear regression",
+    checked_against="Smith 2008, Table 2.5, and SciPy's linear regression.",
     example="--stock sim-migrant",
 )
 def cpue(context: Context, settings: CpueSettings) -> Result:

@@ -1,7 +1,6 @@
 """Quick signs of a stock's state, from the sizes at which its fish are caught."""
 
 from collections.abc import Mapping
-from statistics import NormalDist
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,8 +10,8 @@ from linefishdb.plugin import (
     Context,
     Estimate,
     Figure,
-    FitSettings,
     LengthClasses,
+    LengthClassSettings,
     Mark,
     MissingInput,
     Refusal,
@@ -20,10 +19,13 @@ from linefishdb.plugin import (
     Rule,
     Value,
     from_draws,
+    listed,
     method,
+    optimum_length,
     setting,
+    share_limits,
 )
-from linefishdb_indicators._ratios import LABELS, optimum_length, quotient
+from linefishdb_indicators._ratios import LABELS, quotient
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,9 +41,8 @@ _BEHIND_LOPT = ("linf", "k", "m")
 _ORIGINS = ("set", "use", "approved", "parameter")
 
 
-class LengthSettings(FitSettings):
+class LengthSettings(LengthClassSettings):
     lopt_margin: float = setting(0.1, "How near counts as near Lopt, as a share", above=0, below=1)
-    bin_width: float | None = setting(None, "Width of the figure's classes", unit="mm", above=0)
 
 
 def share_from(fish: "pd.DataFrame", length: float) -> float:
@@ -51,18 +52,15 @@ def share_from(fish: "pd.DataFrame", length: float) -> float:
     return float(np.average(part, weights=fish["count"]))
 
 
-def wilson(share: float, n: float, level: float) -> Value:
-    z = NormalDist().inv_cdf((1 + level) / 2)
-    variance = max(share * (1 - share), 0) / n
-    middle, reach = share + z**2 / (2 * n), z * (variance + (z / (2 * n)) ** 2) ** 0.5
-    limits = np.clip(np.array([middle - reach, middle + reach]) / (1 + z**2 / n), 0, 1)
-    return Value(share, variance**0.5, *limits)
+def share_estimate(share: float, n: float, level: float) -> Value:
+    se = (max(share * (1 - share), 0) / n) ** 0.5
+    return Value(share, se, *map(float, share_limits(share * n, n, level)))
 
 
 @method(
     "indicators.length",
     summary="Length at capture against maturity, Lopt and L∞; F/M; and the catch's shares by size",
-    citation="Haupt 2018; the shares after Froese 2004",
+    citation="Haupt 2018; Froese 2004, for the shares",
     settings=LengthSettings,
     optional_inputs=_INPUTS,
     estimates=[
@@ -76,7 +74,7 @@ def wilson(share: float, n: float, level: float) -> Value:
         "Lopt is 3L∞/(3 + M/K), unless lopt is supplied at least as directly as those three.",
         "The shares' intervals take each fish as independent, and L50 and Lopt as exact.",
     ],
-    checked_against="Lopt of Haupt 2018, Table 4, and shares counted fish by fish",
+    checked_against="Lopt of Haupt 2018, Table 4, and shares counted fish by fish.",
     example="--stock sim-migrant --set linf=1000 --set k=0.3 --set m=0.4 --set f=0.35 "
     "--set l50=550 --set lc=305",
 )
@@ -134,7 +132,9 @@ def _shares(
         )
         found |= {"share_near_lopt": near - above, "share_above_lopt": above}
     n = fish["count"].sum()
-    return shares | {name: wilson(share, n, settings.level) for name, share in found.items()}
+    return shares | {
+        name: share_estimate(share, n, settings.level) for name, share in found.items()
+    }
 
 
 def _account_for_gaps(
@@ -145,13 +145,13 @@ def _account_for_gaps(
         name for name in _INPUTS if name not in known and (name != "k" or "lopt" not in known)
     ]
     cure = (
-        f"Missing: {', '.join(lacking + ['lengths'] * (not measured))}. Supply an input with "
+        f"Missing: {listed(lacking + ['lengths'] * (not measured))}. Supply an input with "
         "--set NAME=VALUE or --use RUN, and lengths with `linefishdb import lengths FILE`."
     )
     if len(gaps) == len(estimates):
         raise MissingInput(f"No indicator can be worked out. {cure}")
     if gaps:
-        context.warn("incomplete", f"These are left blank: {', '.join(gaps)}. {cure}")
+        context.warn("incomplete", f"These are left blank: {listed(gaps)}. {cure}")
 
 
 def _catch_figure(
@@ -165,4 +165,4 @@ def _catch_figure(
         if name in known:
             label = f"{LABELS[name]} {known[name]:.0f} mm"
             marks.append(Rule(x=known[name], label=label, colour=colour))
-    return Figure("Lengths in the catch", f"Length (mm, {context.length_type})", "Fish", marks)
+    return Figure("Lengths in the catch", context.length_label, "Fish", marks)

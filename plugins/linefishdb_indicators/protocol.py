@@ -49,7 +49,7 @@ class ProtocolSettings(StatusSettings):
 @method(
     "indicators.protocol",
     summary="The Linefish Management Protocol's warning lights, and the action that they call for",
-    citation="Griffiths, Attwood and Thomson 1999, as given by Smith 2008",
+    citation="Griffiths, Attwood and Thomson 1999, as in Smith 2008",
     settings=ProtocolSettings,
     optional_inputs=["spr", *_INPUTS],
     estimates=[
@@ -65,7 +65,7 @@ class ProtocolSettings(StatusSettings):
         "approve them. Give public_concern with --set.",
     ],
     checked_against="The thresholds and actions in Smith 2008, chapters 2, 5 and 6, on both sides "
-    "of each",
+    "of each.",
     example="--stock garrick --set spr=0.1356 --set public_concern=0.48",
 )
 def protocol(context: Context, settings: ProtocolSettings) -> Result:

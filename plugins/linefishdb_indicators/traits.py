@@ -12,6 +12,7 @@ from linefishdb.plugin import (
     Result,
     StatusSettings,
     fit_linear,
+    listed,
     method,
     setting,
 )
@@ -60,7 +61,7 @@ class TraitSettings(StatusSettings, FitSettings):
         "out by chance: the tables give Holm's corrected p, also for Dunn's pairwise tests.",
     ],
     checked_against="SciPy's regression, and rank tests worked out from their formulas, on made-up "
-    "stocks",
+    "stocks.",
     example="--set spr_target=0.4",
 )
 def traits(context: Context, settings: TraitSettings) -> Result:
@@ -83,7 +84,7 @@ def traits(context: Context, settings: TraitSettings) -> Result:
     if skipped := [n for n in (*TRAITS, *RATIOS, *_KINDS) if f"p_{n}" not in estimates]:
         context.warn(
             "not-tested",
-            f"Too few stocks have, or differ in, {', '.join(skipped)}. Add them with `linefishdb "
+            f"Too few stocks have, or differ in, {listed(skipped)}. Add them with `linefishdb "
             "import parameters FILE`, or as columns of the stocks.",
         )
     columns = ["stock", "source", "run", "date_from", "date_to", "spr", *TRAITS, *RATIOS, *_KINDS]
@@ -112,7 +113,7 @@ def _check(context: Context, stocks: "pd.DataFrame") -> None:
     if len(kinds) > 1:
         context.warn(
             "length-types-differ",
-            f"L∞ and L50 are in each stock's own length type ({', '.join(kinds)}), which blurs "
+            f"L∞ and L50 are in each stock's own length type ({listed(kinds)}), which blurs "
             "their regressions. Each ratio is within one type.",
         )
 

@@ -68,11 +68,15 @@ def catch_figure(name: str, points: tuple[Array, Array], used: Any, k: float) ->
     return curve_figure(title, axes, x, y, used, intercept + slope * x, label)
 
 
-def mortality_figure(m_inf: float, linf: float) -> Figure:
+def mortality_figure(context: Context, m_inf: float, linf: float) -> Figure:
     length = np.linspace(linf / 5, linf, 81)
     line = Line(length, mortality_at(length, m_inf, linf), label=f"M = {m_inf * linf:.4g}/L")
     return Figure(
-        "Natural mortality by length", "Length (mm)", "M (per year)", [line], y_range=(0, None)
+        "Natural mortality by length",
+        context.length_label,
+        "M (per year)",
+        [line],
+        y_range=(0, None),
     )
 
 

@@ -135,7 +135,7 @@ def _leave_out_unaged(context: Context, measured: Array, key: AgeLengthKey) -> N
             "length types agree, or set a larger bin_width."
         )
     if lost:
-        context.leave_out("lengths in a class with no aged fish", lost)
+        context.leave_out("lengths in classes with no aged fish", lost)
         context.warn(
             "unaged-classes",
             f"{lost:.6g} measured fish ({lost / measured.sum():.1%}) are left out, being in length "

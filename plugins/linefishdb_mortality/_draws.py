@@ -9,11 +9,9 @@ _RESAMPLES = 500
 
 def resampled_lengths(context: Context, lengths: LengthFrequency) -> Array:
     """The run's resamples of the lengths. With none, resamples of single fish, for an interval."""
-    import pandas as pd
-
     if context.draws:
         return lengths.draws
-    return context.resample(pd.DataFrame({"count": lengths.counts}), _RESAMPLES)
+    return context.resample(lengths.counts, _RESAMPLES)
 
 
 def column(context: Context, name: str) -> Array:
@@ -24,13 +22,8 @@ def column(context: Context, name: str) -> Array:
 def counted_draws(context: Context, name: str, draws: Array) -> Array:
     """Draws of a positive quantity, with NaN for those that failed, and a warning of how many."""
     sound = np.isfinite(draws) & (draws > 0)
-    if not sound.all():
-        context.warn(
-            "failed-draws",
-            f"{(~sound).sum()} of {len(draws)} draws gave no {name}, because an input's draw had "
-            "failed or the method had no answer for it. The interval rests on the others, and "
-            "may be too narrow.",
-        )
+    cause = "because an input's draw had failed or the method had no answer for it"
+    context.warn_of_failed_draws(~sound, f"{name}, {cause}")
     return np.where(sound, draws, np.nan)
 
 

@@ -8,8 +8,8 @@ from linefishdb.plugin import (
     Array,
     Context,
     Estimate,
-    FitSettings,
     LengthClasses,
+    LengthClassSettings,
     LengthFrequency,
     Refusal,
     setting,
@@ -31,13 +31,7 @@ SPAN = (
 )
 
 
-class ClassSettings(FitSettings):
-    bin_width: float | None = setting(
-        None, "Width of the classes; by default as stored, else 20", unit="mm", above=0
-    )
-
-
-class LimbSettings(ClassSettings):
+class LimbSettings(LengthClassSettings):
     min_length: float | None = setting(
         None, "Lower edge of the first class used; by default by rule", unit="mm", at_least=0
     )

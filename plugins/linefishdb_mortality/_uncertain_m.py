@@ -9,17 +9,17 @@ from linefishdb.plugin import Array, Context, FitSettings, Value, setting
 _DRAWS = 1000
 
 
-class UncertainM(FitSettings):
+class UncertaintySettings(FitSettings):
     log_sd: float = setting(0.31, "SD of ln M about the estimate", at_least=0, at_most=2)
 
 
-def lognormal(median: float, settings: UncertainM) -> Value:
+def lognormal(median: float, settings: UncertaintySettings) -> Value:
     variance = settings.log_sd**2
     reach = np.exp(NormalDist().inv_cdf((1 + settings.level) / 2) * settings.log_sd)
     se = median * np.sqrt(np.exp(variance) * np.expm1(variance))
     return Value(median, se, median / reach, median * reach)
 
 
-def errors(context: Context, settings: UncertainM) -> Array:
+def errors(context: Context, settings: UncertaintySettings) -> Array:
     """True M over its estimate, in each draw. There are draws even if none were asked for."""
     return context.rng.lognormal(0, settings.log_sd, context.draws or _DRAWS)

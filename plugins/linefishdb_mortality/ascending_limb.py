@@ -11,6 +11,7 @@ from linefishdb.plugin import (
     Estimate,
     Figure,
     LengthClasses,
+    LengthClassSettings,
     LengthFrequency,
     Line,
     Points,
@@ -22,7 +23,6 @@ from linefishdb.plugin import (
     ogive,
 )
 from linefishdb_mortality._draws import counted_draws, resampled_lengths
-from linefishdb_mortality._limb import ClassSettings
 from linefishdb_mortality._lines import FEWEST_POINTS, straight_line
 
 _MOST_STEPS = 200
@@ -86,7 +86,7 @@ def _squares(seen: Array, fitted: Array) -> Array:
     "selectivity.ascending_limb",
     summary="Length at 50% selection, from the left side of the length frequency",
     citation="Haupt 2018, eq. 18",
-    settings=ClassSettings,
+    settings=LengthClassSettings,
     reads=["lengths"],
     estimates=[
         "lc",
@@ -101,10 +101,10 @@ def _squares(seen: Array, fitted: Array) -> Array:
         "With fewer than three classes up to the mode, it gives a knife edge, and a warning.",
         "Intervals come from resampling the fish, with the mode found afresh each time.",
     ],
-    checked_against="SciPy's least squares on the same shares",
+    checked_against="SciPy's least squares on the same shares.",
     example="--stock slinger-mozambique",
 )
-def ascending_limb(context: Context, settings: ClassSettings) -> Result:
+def ascending_limb(context: Context, settings: LengthClassSettings) -> Result:
     lengths = context.length_frequency(settings.bin_width)
     length, counts = lengths.classes.midpoints, lengths.counts
     shares, mode = cumulative_shares(counts), length[counts.argmax()]
@@ -143,7 +143,7 @@ def ascending_limb(context: Context, settings: ClassSettings) -> Result:
             "n": counts[used].sum(),
         },
         tables={"points": {name: values[used] for name, values in points.items()}},
-        figures=[_figure(lengths, shares, lc, delta)],
+        figures=[_figure(context, lengths, shares, lc, delta)],
         draws={"lc": lcs, "lc_delta": deltas} if context.draws else {},
     )
 
@@ -162,7 +162,9 @@ def _warn_of_rival_mode(context: Context, length: Array, counts: Array) -> None:
         )
 
 
-def _figure(lengths: LengthFrequency, shares: Any, lc: float, delta: float) -> Figure:
+def _figure(
+    context: Context, lengths: LengthFrequency, shares: Any, lc: float, delta: float
+) -> Figure:
     classes, used = lengths.classes, np.isfinite(shares)
     heights = lengths.counts / lengths.counts.max()
     smooth = np.linspace(classes.lower[0], classes.upper[-1], 200)
@@ -178,4 +180,6 @@ def _figure(lengths: LengthFrequency, shares: Any, lc: float, delta: float) -> F
         Line(smooth, ogive(smooth, lc, delta), label="Ogive", colour=1),
         Rule(x=lc, label=f"Lc = {lc:.0f} mm", colour=1),
     ]
-    return Figure("Selection from the ascending limb", "Length (mm)", "Share selected", marks)
+    return Figure(
+        "Selection from the ascending limb", context.length_label, "Share selected", marks
+    )

@@ -11,6 +11,7 @@ from linefishdb.plugin import (
     Context,
     Estimate,
     Figure,
+    LengthClassSettings,
     LengthFrequency,
     Refusal,
     Result,
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class MeanLengthSettings(_limb.ClassSettings):
+class MeanLengthSettings(LengthClassSettings):
     min_length: float | None = setting(
         None,
         "L′, from which all fish are fully selected; by default the lower edge of the class after "
@@ -62,7 +63,7 @@ def total_mortality(linf: Any, k: Any, mean: Any, start: float) -> Any:
         "The interval takes L∞ and K as known, and the fish as independent. With --draws it takes "
         "in the uncertainty of growth, and resamples whole samples where they are recorded.",
     ],
-    checked_against="Simulated length frequencies with a known Z",
+    checked_against="Simulated length frequencies with a known Z.",
     example="--stock sim-migrant --set linf=1000 --set k=0.3",
 )
 def beverton_holt(context: Context, settings: MeanLengthSettings) -> Result:
@@ -96,7 +97,7 @@ def beverton_holt(context: Context, settings: MeanLengthSettings) -> Result:
     mean_length = Value(mean, se, mean - normal * se, mean + normal * se)
     return Result(
         {"z": z, "mean_length": mean_length, "first_length": start, "n": n},
-        figures=[_figure(lengths, start, mean, linf, value)],
+        figures=[_figure(context, lengths, start, mean, linf, value)],
         draws=draws,
     )
 
@@ -138,7 +139,9 @@ def _shifts(lengths: LengthFrequency, start: float) -> Array:
     return means[1:] - means[0]
 
 
-def _figure(lengths: LengthFrequency, start: float, mean: float, linf: float, z: float) -> Figure:
+def _figure(
+    context: Context, lengths: LengthFrequency, start: float, mean: float, linf: float, z: float
+) -> Figure:
     classes, used = lengths.classes, lengths.classes.midpoints >= start
     marks = [
         Bars(
@@ -152,4 +155,6 @@ def _figure(lengths: LengthFrequency, start: float, mean: float, linf: float, z:
         for part, label in ((used, "Used"), (~used, "Not used"))
     ]
     rules = [Rule(x=mean, label=f"Mean, {mean:.0f} mm"), Rule(x=linf, label=f"L∞, {linf:.0f} mm")]
-    return Figure(f"Z from mean length: {z:.3g} per year", "Length (mm)", "Fish", [*marks, *rules])
+    return Figure(
+        f"Z from mean length: {z:.3g} per year", context.length_label, "Fish", [*marks, *rules]
+    )

@@ -10,7 +10,7 @@ from linefishdb.plugin import (
     Array,
     Context,
     Estimate,
-    FitSettings,
+    LengthClassSettings,
     Refusal,
     Result,
     Value,
@@ -33,7 +33,7 @@ _SLACK = 1e-3
 _FEW_AGED = 50
 
 
-class CatchCurveSettings(FitSettings):
+class CatchCurveSettings(LengthClassSettings):
     ages: Literal["key", "specimens"] = setting(
         "key", "Age the measured fish through an age-length key, or count only the aged fish"
     )
@@ -49,7 +49,6 @@ class CatchCurveSettings(FitSettings):
     age_width: float | None = setting(
         None, "Width of the age classes; by default the ages' spacing", unit="yr", at_least=0.01
     )
-    bin_width: float | None = setting(None, "Width of the key's length classes", unit="mm", above=0)
     gives_tc: bool = setting(
         False, "Offer the first age used to the per-recruit models, as the age at first capture"
     )
@@ -122,7 +121,7 @@ def geometric_se(counts: Array, z: float) -> float:
         "With a key or --draws, intervals come from resampling the fish, with the modal age found "
         "afresh each time. They are widened where the curve scatters more than that explains.",
     ],
-    checked_against="Lichucha 2001, Table 5.3, and simulated catches with a known Z",
+    checked_against="Lichucha 2001, Table 5.3, and simulated catches with a known Z.",
     example="--stock slinger-mozambique",
 )
 def catch_curve(context: Context, settings: CatchCurveSettings) -> Result:

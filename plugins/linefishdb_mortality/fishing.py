@@ -19,7 +19,6 @@ from linefishdb.plugin import (
     from_draws,
     method,
 )
-from linefishdb_mortality._choice import preferred
 from linefishdb_mortality._draws import counted_draws
 
 _AGE_SELECTED = Input("age_selected", "yr", "First fully selected age", at_least=0)
@@ -44,7 +43,7 @@ _AGE_SELECTED = Input("age_selected", "yr", "First fully selected age", at_least
         "curve's `age_selected`, or the first age that `lc` selects 95% of at mid-year. What the "
         "user set or named wins, then that order.",
     ],
-    checked_against="F of Haupt 2018, Table 4, from its Z and the selected ages of its Appendix B",
+    checked_against="F of Haupt 2018, Table 4, from its Z and the selected ages of its Appendix B.",
     example="--stock garrick --set z=0.752 --set m=0.332",
 )
 def fishing(context: Context, settings: FitSettings) -> Result:
@@ -76,7 +75,7 @@ def _selected_ages(context: Context) -> Array:
 
 
 def _first_selected(context: Context) -> float:
-    if (name := preferred(context, "tc", "age_selected", "lc")) != "lc":
+    if (name := context.preferred("tc", "age_selected", "lc")) != "lc":
         try:
             return context.input(name)
         except MissingInput as missing:

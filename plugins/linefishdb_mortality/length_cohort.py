@@ -10,6 +10,7 @@ from linefishdb.plugin import (
     Estimate,
     Figure,
     LengthClasses,
+    LengthClassSettings,
     Line,
     Points,
     Refusal,
@@ -27,7 +28,7 @@ from linefishdb_mortality._lines import FEWEST_POINTS
 _OTHER_TERMINALS = (0.3, 0.7)
 
 
-class CohortSettings(_limb.ClassSettings):
+class CohortSettings(LengthClassSettings):
     min_length: float | None = setting(
         None,
         "Length from which F is averaged into `f`; by default after the catch curve's peak",
@@ -88,7 +89,7 @@ def standing_stock(catch: Array, m: Array, years: Array, terminal: float) -> tup
         "F/Z of the plus group is a guess. It matters less the harder the stock is fished.",
         "Intervals come from resampling the fish. Only with --draws do they take in growth and M.",
     ],
-    checked_against="Simulated catches with a known F by length, under both kinds of M",
+    checked_against="Simulated catches with a known F by length, under both kinds of M.",
     example="--stock sim-migrant --set linf=1000 --set k=0.3 --set m=0.4",
 )
 def length_cohort(context: Context, settings: CohortSettings) -> Result:
@@ -122,7 +123,7 @@ def length_cohort(context: Context, settings: CohortSettings) -> Result:
             "n": n,
         },
         tables={"cohort": _with_plus_group(table, inner)},
-        figures=_figures(classes, table, inner),
+        figures=_figures(context, classes, table, inner),
         draws={"f": fs} if context.draws else {},
     )
 
@@ -196,7 +197,9 @@ def _with_plus_group(table: dict[str, Array], inner: Any) -> dict[str, Any]:
     return rows | {"plus_group": ~inner[: inner.sum() + 1]}
 
 
-def _figures(classes: LengthClasses, table: dict[str, Array], inner: Any) -> list[Figure]:
+def _figures(
+    context: Context, classes: LengthClasses, table: dict[str, Array], inner: Any
+) -> list[Figure]:
     length = classes.midpoints[inner]
     rates = [
         Points(length, table["f"][inner], label="F"),
@@ -208,6 +211,8 @@ def _figures(classes: LengthClasses, table: dict[str, Array], inner: Any) -> lis
         Line(length, table["catch"][inner], label="Catch in the class"),
     ]
     return [
-        Figure("Mortality by length", "Length (mm)", "Rate (per year)", rates, y_range=(0, None)),
-        Figure("The cohort", "Length (mm)", "Fish", numbers, y_range=(0, None)),
+        Figure(
+            "Mortality by length", context.length_label, "Rate (per year)", rates, y_range=(0, None)
+        ),
+        Figure("The cohort", context.length_label, "Fish", numbers, y_range=(0, None)),
     ]

@@ -66,7 +66,7 @@ def converted(classes: LengthClasses, counts: Array, linf: Any, k: Any) -> tuple
         _limb.RULE,
         "The interval takes L∞ and K as known. With --draws it takes in their uncertainty too.",
     ],
-    checked_against="Simulated length frequencies with a known Z",
+    checked_against="Simulated length frequencies with a known Z.",
     example="--stock sim-migrant --set linf=1000 --set k=0.3",
 )
 def length_converted(context: Context, settings: ConvertedSettings) -> Result:

@@ -17,18 +17,20 @@ from linefishdb.plugin import (
     Result,
     Value,
     from_draws,
+    listed,
     method,
+    optimum_length,
     setting,
 )
 from linefishdb_mortality._comparison import against_age, comparison_table, side_by_side
 from linefishdb_mortality._draws import column, counted_draws
 from linefishdb_mortality._estimators import ESTIMATORS, Estimator, whole_ages
-from linefishdb_mortality._uncertain_m import UncertainM, errors, lognormal
+from linefishdb_mortality._uncertain_m import UncertaintySettings, errors, lognormal
 
 _DEFAULT = "then_tmax"
 
 
-class NaturalSettings(UncertainM):
+class NaturalSettings(UncertaintySettings):
     estimators: str | None = setting(
         None,
         f"The estimators to average, separated by commas: {', '.join(ESTIMATORS)}. By default "
@@ -45,12 +47,8 @@ class NaturalSettings(UncertainM):
         for name in names or [""]:
             if name not in ESTIMATORS:
                 like = get_close_matches(name, ESTIMATORS) or ESTIMATORS
-                raise ValueError(f"there is no estimator {name!r}; try {', '.join(like)}")
+                raise ValueError(f"there is no estimator {name!r}; try {listed(like, 'or')}")
         return ",".join(dict.fromkeys(names))
-
-
-def optimum_length(linf: Any, k: Any, m: Any) -> Any:
-    return 3 * linf / (3 + m / k)
 
 
 @method(
@@ -73,7 +71,7 @@ def optimum_length(linf: Any, k: Any, m: Any) -> Any:
         "the table `estimators` says so, and the run warns if `m` rests on one of them.",
         "Where M varies by age, `m` is its mean over the ages from 1 to tmax.",
     ],
-    checked_against="M and Lopt of all 26 species in Haupt 2018, Table 4",
+    checked_against="M and Lopt of all 26 species in Haupt 2018, Table 4.",
     example="--stock garrick",
 )
 def natural(context: Context, settings: NaturalSettings) -> Result:
@@ -173,7 +171,7 @@ def _unconverted(context: Context, shown: Sequence[str], used: Sequence[str]) ->
     if behind_m := [name for name in names if name in used]:
         context.warn(
             "no-conversion",
-            f"L∞ should be a total length for {', '.join(behind_m)}, but {note}, so it was used "
+            f"L∞ should be a total length for {listed(behind_m)}, but {note}, so it was used "
             "as it is. Add one with `linefishdb import conversions FILE`.",
         )
     return dict.fromkeys(names, f"L∞ used as it is: {note}")

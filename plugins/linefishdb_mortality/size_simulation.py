@@ -21,7 +21,7 @@ from linefishdb.plugin import (
     setting,
 )
 from linefishdb_mortality import _beyer, _limb
-from linefishdb_mortality._choice import preferred, varies_with_size
+from linefishdb_mortality._choice import varies_with_size
 from linefishdb_mortality._estimators import von_bertalanffy
 from linefishdb_mortality._lines import straight_line
 
@@ -90,7 +90,7 @@ def shares_by_class(edges: Array, mean: Array, cv: float) -> Array:
         "replicate's estimate, and not of their mean.",
         "The default range is that of mortality.size_specific, for a steady catch of 10,000 fish.",
     ],
-    checked_against="Beyer et al. 1999, Figures 7, 8, 10 and 11, and Table 2",
+    checked_against="Beyer et al. 1999, Figures 7, 8, 10 and 11, and Table 2.",
     example="--stock steenbras --set m_inf=0.3 --set lc=380 --set selection_rate=0.05 "
     "--set bin_width=25 --set min_length=450 --set max_length=550",
 )
@@ -105,7 +105,7 @@ def size_simulation(context: Context, settings: SimulationSettings) -> Result:
     catches = _recruits(context, settings) @ by_age
 
     estimates: dict[str, Any] = {}
-    replicates, figures = {}, [_catch_figure(classes, steady, context.input("linf"))]
+    replicates, figures = {}, [_catch_figure(context, classes, steady)]
     for name, curve in _beyer.CURVES.items():
         # Classes with next to no fish would squash the figure.
         points = curve(classes, steady * (used | (steady > 1)), linf)
@@ -157,7 +157,7 @@ def _catch_per_recruit(context: Context, classes: LengthClasses) -> tuple[float,
 
 
 def _selection_width(context: Context) -> float:
-    if preferred(context, "selection_rate", "lc_delta") == "lc_delta":
+    if context.preferred("selection_rate", "lc_delta") == "lc_delta":
         return context.input("lc_delta")
     return 1 / context.input("selection_rate")
 
@@ -169,11 +169,13 @@ def _recruits(context: Context, settings: SimulationSettings) -> Array:
     return context.rng.lognormal(0, log_sd, (settings.replicates, len(AGES)))
 
 
-def _catch_figure(classes: LengthClasses, catch: Array, linf: float) -> Figure:
+def _catch_figure(context: Context, classes: LengthClasses, catch: Array) -> Figure:
     shown = catch > catch.max() / 1e4
     percent = 100 * catch[shown] / catch.sum()
     marks = [
         Bars(classes.midpoints[shown], percent, width=classes.widths[shown]),
-        Rule(x=linf, label="L∞", colour=1),
+        Rule(x=context.input("linf"), label="L∞", colour=1),
     ]
-    return Figure("Simulated catch, with steady recruitment", "Length (mm)", "Share (%)", marks)
+    return Figure(
+        "Simulated catch, with steady recruitment", context.length_label, "Share (%)", marks
+    )

@@ -65,7 +65,7 @@ class SizeSpecificSettings(_limb.LimbSettings):
         "to the last one used. Intervals take growth as known, and the ogive's takes the line too.",
     ],
     checked_against="Simulated length frequencies with a known M∞, and the straight-line L∞ of "
-    "Beyer et al. 1999, section 3.4.2",
+    "Beyer et al. 1999, section 3.4.2.",
     example="--stock sim-unfished",
 )
 def size_specific(context: Context, settings: SizeSpecificSettings) -> Result:
@@ -97,8 +97,8 @@ def size_specific(context: Context, settings: SizeSpecificSettings) -> Result:
     selection = _selection(context, classes.midpoints, selected, span["first_length"], level)
     figures = [_beyer.catch_figure(name, points[name], used, k) for name in points]
     figures += [
-        _ogive_figure(classes.midpoints, selected, selection),
-        _beyer.mortality_figure(m_inf, linf),
+        _ogive_figure(context, classes.midpoints, selected, selection),
+        _beyer.mortality_figure(context, m_inf, linf),
     ]
     table = {"length": classes.midpoints, "count": counts, "used": used, "selected": selected}
     table["m"] = _beyer.mortality_at(classes.midpoints, m_inf, linf)
@@ -151,11 +151,13 @@ def _selection(
     return dict.fromkeys(("lc", "lc_delta", "selection_rate"), Value(None))
 
 
-def _ogive_figure(length: Array, selected: Array, selection: dict[str, Value]) -> Figure:
+def _ogive_figure(
+    context: Context, length: Array, selected: Array, selection: dict[str, Value]
+) -> Figure:
     seen, lc = np.isfinite(selected), selection["lc"].value
     marks: list[Any] = [Points(length[seen], selected[seen], label="Catch over predicted catch")]
     if lc is not None:
         smooth = np.linspace(length[0], length[seen][-1], 100)
         fitted = ogive(smooth, lc, selection["lc_delta"].value)
         marks.append(Line(smooth, fitted, label=f"Lc = {lc:.0f} mm"))
-    return Figure("Resultant selection", "Length (mm)", "Share selected", marks)
+    return Figure("Resultant selection", context.length_label, "Share selected", marks)

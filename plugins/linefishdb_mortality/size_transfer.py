@@ -2,10 +2,10 @@
 
 from linefishdb.plugin import Context, Estimate, Result, method, setting
 from linefishdb_mortality import _beyer
-from linefishdb_mortality._uncertain_m import UncertainM, errors, lognormal
+from linefishdb_mortality._uncertain_m import UncertaintySettings, errors, lognormal
 
 
-class TransferSettings(UncertainM):
+class TransferSettings(UncertaintySettings):
     donor_m_inf: float = setting(..., "M∞ of the donor species", unit="1/yr", above=0)
     donor_linf: float = setting(
         ..., "L∞ of the donor species, in this stock's length type", unit="mm", above=0
@@ -25,7 +25,7 @@ class TransferSettings(UncertainM):
         "Where tmax is known, the table `m_at_age` has M at the length of each whole age.",
         "The transfer is taken to be as uncertain as an empirical estimator of M.",
     ],
-    checked_against="Silver kob in Beyer et al. 1999, section 3.5",
+    checked_against="Silver kob in Beyer et al. 1999, section 3.5.",
     example="--stock kob --set donor_m_inf=0.29 --set donor_linf=700",
 )
 def size_transfer(context: Context, settings: TransferSettings) -> Result:
@@ -44,6 +44,6 @@ def size_transfer(context: Context, settings: TransferSettings) -> Result:
     return Result(
         {name: lognormal(rate, settings) for name, rate in rates.items()},
         tables=tables,
-        figures=[_beyer.mortality_figure(m_inf, linf)],
+        figures=[_beyer.mortality_figure(context, m_inf, linf)],
         draws={name: rate * error for name, rate in rates.items()},
     )

@@ -17,6 +17,7 @@ from linefishdb.plugin import (
     Result,
     Value,
     fit_likelihood,
+    listed,
     method,
     setting,
 )
@@ -74,7 +75,7 @@ def deviance(observed: Array, expected: Array) -> Array:
         "Tags that go unreported, beyond reporting_rate, move mortality from F to M. Emigration "
         "and lost tags, beyond shedding, raise M and Z.",
     ],
-    checked_against="Smith 2008, Table 5.1, and a simulated truth",
+    checked_against="Smith 2008, Table 5.1, and a simulated truth.",
     example="--stock garrick",
 )
 def tag_recovery(context: Context, settings: RecoverySettings) -> Result:
@@ -143,7 +144,7 @@ def _warn(context: Context, estimates: Mapping[str, Value], table: "pd.DataFrame
     if loose:
         context.warn(
             "undetermined",
-            f"The data cannot determine {', '.join(loose)} to within a factor of ten. More "
+            f"The data cannot determine {listed(loose)} to within a factor of ten. More "
             "recaptures, over more years, are needed.",
         )
     total, df = table["deviance"].sum(), len(table) - 2
@@ -162,6 +163,5 @@ def _draws(context: Context, releases: Array, expected: Array) -> dict[str, Arra
     f = seen / np.minimum(context.input_draws("reporting_rate"), 1)
     z = loss - context.input_draws("shedding")
     sound = (z > f) & (f > 0) & (loss < _LOSSES[-1])
-    if failed := int((~sound).sum()):
-        context.warn("failed-draws", f"{failed} of {len(z)} draws gave no positive F and M.")
+    context.warn_of_failed_draws(~sound, "positive F and M")
     return {n: np.where(sound, v, np.nan) for n, v in {"f": f, "m": z - f, "z": z}.items()}

@@ -68,7 +68,7 @@ def deviance(observed: Array, expected: Array) -> Array:
         "Movement, catchability, M, tag loss and reporting do not change with time or size.",
         "M, shedding and reporting_rate are known: the intervals leave out their errors.",
     ],
-    checked_against="Simulated truths in two and three areas, and a separate likelihood search",
+    checked_against="Simulated truths in two and three areas, and a separate likelihood search.",
     example="--stock sim-migrant --set m=0.4 --set reporting_rate=0.7",
 )
 def hilborn(context: Context, settings: HilbornSettings) -> Result:

@@ -87,7 +87,7 @@ def speed_test(fish: "pd.DataFrame") -> dict[str, Any]:
         "A fish at liberty for no more than max_days has migrated at most once.",
         "The month of release sets a journey's season. Fish that did not move are not tested.",
     ],
-    checked_against="SciPy's Kruskal-Wallis and t tests, on groups formed separately",
+    checked_against="SciPy's Kruskal-Wallis and t tests, on groups formed separately.",
     example="--stock sim-migrant",
 )
 def seasonal(context: Context, settings: SeasonalSettings) -> Result:
@@ -162,7 +162,7 @@ def _warn(
         context.warn("no-distance-test", "The journeys are too few or too alike to compare.")
     elif min(group["recaptures"] for group in groups) < _FEWEST_IN_GROUP:
         context.warn(
-            "small-groups",
+            "small-group",
             f"A season and direction has fewer than {_FEWEST_IN_GROUP} fish, so p is rough.",
         )
     if speeds["t"] is None:

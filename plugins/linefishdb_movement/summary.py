@@ -67,7 +67,7 @@ class SummarySettings(Settings):
         "A fish that is recaptured twice makes two journeys, and counts twice in the means.",
         "Recaptures show where people fish and report, as much as where fish go.",
     ],
-    checked_against="Smith 2008, Table 3.2's totals; journeys and great circles worked separately",
+    checked_against="Smith 2008, Table 3.2's totals; journeys and great circles worked separately.",
     example="--stock sim-migrant --set up_name=south --set down_name=north",
 )
 def summary(context: Context, settings: SummarySettings) -> Result:

@@ -60,17 +60,17 @@ def read(context: Context, settings: AnnualSettings, draws: Draws) -> Model:
 @method(
     "per_recruit.annual",
     summary="Spawners and yield per recruit, reference points and status, by whole years of age",
-    citation="Thompson and Bell 1934, as used by Smith 2008 and Haupt 2018",
+    citation="Thompson and Bell 1934, as in Smith 2008 and Haupt 2018",
     settings=AnnualSettings,
     inputs=INPUTS,
     optional_inputs=OPTIONAL_INPUTS,
     estimates=ESTIMATES,
-    assumptions=(
+    assumptions=[
         *ASSUMPTIONS,
         "An age class t is fished if tc ≤ t < t_slot, or by its length at t + ½. It spawns at t.",
         "Arrival timing starts fishing a year early. Use it only to reproduce Smith 2008.",
         "tmax does not vary over draws.",
-    ),
+    ],
     checked_against="A cohort followed year by year. Smith 2008, Tables 5.3 and 5.4, with arrival "
     "timing and K = 0.195; its slot of ages 3 to 5 is tc=3, t_slot=6. Haupt 2018, to half a "
     "point of spr, for the 15 species whose printed inputs allow.",

@@ -43,7 +43,7 @@ def catch_reduction(bags: Array, days: Array, limit: float) -> Array:
 @method(
     "per_recruit.bag_limit",
     summary="The share of the catch that a daily bag limit would have prevented",
-    citation="Attwood and Bennett 1995, as used by Smith 2008",
+    citation="Attwood and Bennett 1995, as in Smith 2008",
     settings=BagSettings,
     reads=["catches"],
     estimates=[
@@ -58,7 +58,7 @@ def catch_reduction(bags: Array, days: Array, limit: float) -> Array:
         "the same share as the catch.",
         "A limit already in force hides larger bags, so a looser one cannot be judged.",
     ],
-    checked_against="Smith 2008, Table 6.1",
+    checked_against="Smith 2008, Table 6.1.",
     example="--stock garrick --sector creel --set bag_limit=1",
 )
 def bag_limit(context: Context, settings: BagSettings) -> Result:

@@ -93,15 +93,15 @@ def read(context: Context, settings: PerRecruitSettings, draws: Draws) -> Model:
 @method(
     "per_recruit.continuous",
     summary="Spawners and yield per recruit, reference points and status, in continuous time",
-    citation="Beverton and Holt 1957, as used by Chale-Matsau 1996",
+    citation="Beverton and Holt 1957, as in Chale-Matsau 1996",
     settings=PerRecruitSettings,
     inputs=INPUTS,
     optional_inputs=OPTIONAL_INPUTS,
     estimates=ESTIMATES,
-    assumptions=(
+    assumptions=[
         *ASSUMPTIONS,
         "M is the same at every age, and no fish outlives tmax, which does not vary over draws.",
-    ),
+    ],
     checked_against="Beverton and Holt's closed form, and the differential equations solved "
     "numerically. Chale-Matsau 1996, Tables 2.7, 3.6 and 3.7, but for two things: where yield is "
     "flat, her peaks lie at a lower F or are missing; and seventy-four's F0.1 at tc = 8.8 is "

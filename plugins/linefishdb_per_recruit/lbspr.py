@@ -13,7 +13,6 @@ from linefishdb.plugin import (
     Estimate,
     Figure,
     Fit,
-    FitSettings,
     LengthClasses,
     LengthClassSettings,
     LengthFrequency,
@@ -40,7 +39,7 @@ _DRAWS_AT_ONCE = 100
 _ADVICE = "Check linf, and that m/k is right for this fish."
 
 
-class LbsprSettings(LengthClassSettings, StatusSettings, FitSettings):
+class LbsprSettings(StatusSettings, LengthClassSettings):
     pass
 
 

@@ -55,7 +55,7 @@ class ScenarioSettings(annual.AnnualSettings, sex_change.SexChangeSettings):
     settings=ScenarioSettings,
     inputs=INPUTS,
     optional_inputs=(*OPTIONAL_INPUTS, "t_change", "t_change_delta", *sex_change.SEX_CHANGE_INPUTS),
-    estimates=(
+    estimates=[
         Estimate("advice", "", "The answer in words", feeds=False),
         Estimate("spr_now", "", "spr under today's fishery", feeds=False),
         Estimate("f_target", "1/yr", "F that gives the target spr with today's sizes"),
@@ -73,14 +73,14 @@ class ScenarioSettings(annual.AnnualSettings, sex_change.SexChangeSettings):
                 ("years", "yr", "Years to the target"),
             )
         ),
-    ),
-    assumptions=(
+    ],
+    assumptions=[
         *ASSUMPTIONS,
         "Anglers obey a new limit, and F on the other fish stays as it is.",
         "Rebuilding starts from a stock settled under today's fishery, with undiminished "
         "recruitment. Where recruitment has fallen, it takes longer.",
         "A scenario that only just reaches a level counts as there within 0.005 of its final spr.",
-    ),
+    ],
     checked_against="The four scenarios of Smith 2008, chapter 6, for spr. A population projected "
     "step by step, for the years, which are fewer than in Smith's Figure 6.2.",
     example="--stock garrick --set m=0.332 --set f=0.421 --set tc=2",

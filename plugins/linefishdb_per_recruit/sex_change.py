@@ -129,20 +129,20 @@ def _read_change(context: Context, sex: str, draws: Draws) -> Change:
         *SEX_CHANGE_INPUTS,
         Input("females_per_male", "", "Sex ratio observed in the catch", above=0),
     ),
-    estimates=(
+    estimates=[
         *ESTIMATES,
         *(Estimate(f"spr_{sex}", "", f"Biomass of mature {sex}s over unfished") for sex in SEXES),
         *(Estimate(f"ypr_{sex}", "g", f"Yield of {sex}s per recruit") for sex in SEXES),
         Estimate("females_per_male", "", "Sex ratio expected in the catch", feeds=False),
         Estimate("f_sex_ratio", "1/yr", "F that the observed sex ratio implies"),
-    ),
-    assumptions=(
+    ],
+    assumptions=[
         *ASSUMPTIONS,
         "Fish change sex on a birthday, at ages that fishing does not shift. Timing is standard.",
         "The maturity ogive is the first sex's. All of the second sex are mature.",
         "Where fishing goes by length, the fish of each age of change are fished by their own.",
         "The second sex's L∞ and K each default to the first's.",
-    ),
+    ],
     checked_against="A fish-by-fish account of each age of change, for both directions; and "
     "per_recruit.annual, where no fish changes sex.",
     example="--stock sim-reef --set linf=480 --set k=0.14 --set t0=-1.8 "

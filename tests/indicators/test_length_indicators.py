@@ -36,7 +36,7 @@ def test_lopt_of_haupt_table_4_needs_no_lengths(memory, load, stock, m, lopt):
     run = memory.run("indicators.length", stock, set={"m": m, "lc": 250})
     assert run["lopt"] == pytest.approx(lopt, rel=0.002)
     assert run["share_mature"] is None
-    assert "Missing: f, lengths" in run.warnings[0]["message"]
+    assert "Missing: f and lengths" in run.warnings[0]["message"]
 
 
 def test_a_stored_lopt_yields_to_an_m_that_is_set(memory, load):
