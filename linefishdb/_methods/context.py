@@ -131,12 +131,15 @@ class Context(Reading):
                 break
         return min(claims, key=claims.__getitem__)
 
-    def input_draws(self, name: str) -> Array:
+    def input_draws(self, name: str, draws: int | None = None) -> Array:
         """An input's value in each of the run's draws, joint with every other input's.
 
         They are the supplying run's draws, or come from a standard error, or else do not vary.
+        `draws` asks for that many instead, as for an interval in a run that has none.
         """
         self.input(name)
+        if draws is not None:
+            return self._sampled(self._accepted[name], self._found(name), draws)
         return self._draws_of(name)
 
     def growth_curve(self, *, draws: bool = False) -> GrowthCurve:
@@ -274,9 +277,10 @@ class Context(Reading):
             self._drawn[name] = self._sampled(self._accepted[name], self._found(name))
         return self._drawn[name].copy()
 
-    def _sampled(self, quantity: Input, found: Found) -> Array:
+    def _sampled(self, quantity: Input, found: Found, draws: int | None = None) -> Array:
         rng = self._generator("input", quantity.name)
-        return sampling.input_draws(self._inputs.connection, quantity, found, self._draws, rng)
+        size = self._draws if draws is None else draws
+        return sampling.input_draws(self._inputs.connection, quantity, found, size, rng)
 
     def _measured_in(self, name: str) -> str:
         found = self._found(name)

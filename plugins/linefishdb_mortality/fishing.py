@@ -21,12 +21,13 @@ from linefishdb.plugin import (
 )
 from linefishdb_mortality._draws import counted_draws
 
+_INTERVAL_DRAWS = 1000
 _AGE_SELECTED = Input("age_selected", "yr", "First fully selected age", at_least=0)
 
 
 @method(
     "mortality.fishing",
-    summary="Fishing mortality F = Z − M, and the exploitation rate; with --draws, their intervals",
+    summary="Fishing mortality F = Z − M, and the exploitation rate",
     citation="Haupt 2018, eq. 17, where M varies by age",
     settings=FitSettings,
     inputs=["z", "m"],
@@ -39,6 +40,7 @@ _AGE_SELECTED = Input("age_selected", "yr", "First fully selected age", at_least
     ],
     assumptions=[
         "Z is that of the fully selected fish.",
+        "Without --draws, the intervals take the errors of Z and M as independent.",
         "Where M varies by age, its mean is taken to the end of its table: from `tc`, a catch "
         "curve's `age_selected`, or the first age that `lc` selects 95% of at mid-year. What the "
         "user set or named wins, then that order.",
@@ -58,11 +60,12 @@ def fishing(context: Context, settings: FitSettings) -> Result:
             "mortality.natural, and look at the points that the catch curve used."
         )
     values = {"f": z - m, "exploitation_rate": 1 - m / z, "m_selected": m}
-    draws = _draws(context, ages) if context.draws else {}
+    draws = _draws(context, m)
     estimates = {n: from_draws(v, draws.get(n, ()), settings.level) for n, v in values.items()}
     if context.draws:
         estimates["draws_below_m"] = Value(_count_below_m(context, draws["m_selected"]))
-    return Result(estimates, figures=[_figure(z, m, estimates["f"])], draws=draws)
+    figures = [_figure(z, m, estimates["f"])]
+    return Result(estimates, figures=figures, draws=draws if context.draws else {})
 
 
 def _selected_ages(context: Context) -> Array:
@@ -85,8 +88,12 @@ def _first_selected(context: Context) -> float:
     return float(context.growth_curve().age(length)) - 0.5
 
 
-def _draws(context: Context, ages: Array) -> dict[str, Array]:
-    z, m = context.input_draws("z"), context.natural_mortality(ages, draws=True).mean(axis=1)
+def _draws(context: Context, m_selected: float) -> dict[str, Array]:
+    """The run's draws, or else enough for an interval, if Z or M has any uncertainty."""
+    z, m = (context.input_draws(name, context.draws or _INTERVAL_DRAWS) for name in "zm")
+    if not (context.draws or np.ptp(z) or np.ptp(m)):
+        return {}
+    m = m_selected * m / context.input("m")
     z = counted_draws(context, "F", np.where(np.isnan(m), np.nan, z))
     f = np.maximum(z - m, 0)
     return {"f": f, "exploitation_rate": f / z, "m_selected": m}

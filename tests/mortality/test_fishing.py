@@ -68,3 +68,10 @@ def test_failed_draws_stay_failed_and_are_counted(kob):
     assert failed.any()
     assert f.draws["f"].isna().equals(failed)
     assert any(w["message"].startswith(f"{failed.sum()} of 200") for w in f.warnings)
+
+
+def test_standard_errors_give_an_interval_without_draws(kob):
+    rates = {"name": ["z", "m"], "value": [1, 0.2], "se": [0.04, 0.03], "unit": "1/yr"}
+    run = kob(parameters=rates)
+    assert run(METHOD).estimate("f").se == pytest.approx(0.05, rel=0.1)
+    assert run(METHOD, set={"z": 1, "m": 0.2}).estimate("f").lower is None
