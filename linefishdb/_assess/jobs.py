@@ -1,5 +1,6 @@
 """Assessing several stocks at once, each in a process of its own."""
 
+import gc
 import logging
 import signal
 import sys
@@ -51,6 +52,8 @@ def _prepare() -> None:
     # Ctrl+C ends a worker at once and in silence; its transaction is then rolled back.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     _hold_ctrl_c(False)
+    # Reads make many objects and no garbage, so searching them is wasted time.
+    gc.set_threshold(200_000)
 
 
 def _hold_ctrl_c(hold: bool) -> None:

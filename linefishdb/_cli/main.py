@@ -125,7 +125,7 @@ def cli(
 def main() -> None:
     # The matrices here are small, and idle threads only slow them and parallel jobs down.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports make many objects and no garbage. Searching them took a fifth of a short command.
+    # Imports make many objects and no garbage, so searching them is wasted time.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):

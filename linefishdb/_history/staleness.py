@@ -221,6 +221,7 @@ class Staleness:
 
     @cached_property
     def _last_approvals(self) -> dict[int | None, int]:
-        query = select(run.c.stock_id, func.max(approval.c.id)).join_from(approval, run)
-        query = query.where(approval.c.id <= self.until.approval).group_by(run.c.stock_id)
-        return dict(self.connection.execute(query).all())
+        # A subquery, since SQLite would start a join from the runs, which are many more.
+        stock = select(run.c.stock_id).where(run.c.id == approval.c.run_id).scalar_subquery()
+        query = select(stock, approval.c.id).where(approval.c.id <= self.until.approval)
+        return dict(self.connection.execute(query.order_by(approval.c.id)).all())

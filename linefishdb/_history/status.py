@@ -40,14 +40,13 @@ def gives_spr() -> Any:
 class _Choice:
     def __init__(self, judge: Staleness) -> None:
         self._judge, self._connection = judge, judge.connection
-        runs = runs_until(self._connection, judge.until).where(gives_spr())
+        runs = runs_until(self._connection, judge.until)
         standing = approvals(judge.until).subquery()
-        computed = runs.where(run.c.method != PUBLISHED)
+        approved = runs.join(standing, standing.c.run_id == run.c.id).where(gives_spr())
         assessed = runs.join(assessment).where(*made_by(self._connection, assessment, judge.until))
-        self._approved = self._last(
-            runs.join(standing, standing.c.run_id == run.c.id), standing.c.id
-        )
-        self._assessed = self._last(assessed, assessment.c.id)
+        computed = runs.where(run.c.method != PUBLISHED, gives_spr())
+        self._approved = self._last(approved, standing.c.id)
+        self._assessed = self._last(assessed, assessment.c.id, run.c.method)
         self._published = self._last(runs.where(run.c.method == PUBLISHED), run.c.id, run.c.id)
         self._computed = computed.order_by(run.c.id.desc()).limit(_RECENT)
 
@@ -92,12 +91,14 @@ class _Choice:
         return row.date_to or assessed or "", assessed or "", -row.id
 
     def _last(self, query: Select[Any], order: Any, *apart: Any) -> dict[int, list[Any]]:
-        """Each stock's runs that come last for their limits, the newest first."""
+        """Each stock's runs that come last for their limits and give spr, the newest first."""
         limits = run.c.stock_id, *(run.c[name] for name in FilterOptions.__annotations__), *apart
         last = query.with_only_columns(func.max(order)).group_by(*limits)
         chosen = order.in_(self._connection.scalars(last).all())
         found: dict[int, list[Any]] = {}
-        for row in self._connection.execute(query.where(chosen).order_by(order.desc())):
+        for row in self._connection.execute(
+            query.where(chosen, gives_spr()).order_by(order.desc())
+        ):
             found.setdefault(row.stock_id, []).append(row)
         return found
 
