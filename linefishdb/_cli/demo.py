@@ -22,6 +22,7 @@ from linefishdb._text import listed, number
 
 _STOCK = "slinger-mozambique"
 _DRAWS = 1000
+_PERIODS = {"sim-fished": ["1988-1990", "2008-2010"]}
 _OTHER_ESTIMATORS = ("hamel_cope", "hoenig_fish", "jensen")
 
 
@@ -44,7 +45,8 @@ def demo_command(invocation: Invocation) -> None:
             f"Created {database._store.label}, with {len(stocks)} stocks from {len(batches)} files."
         )
         say("They are the tables of five studies, and simulated stocks named sim-.\n")
-        results = _assess(database, [row["stock"] for row in stocks])
+        codes = list(dict.fromkeys([_STOCK, *(row["stock"] for row in stocks)]))
+        results = {code: _assess(database, code) for code in codes}
         main = results.pop(_STOCK)
         if main.error:
             raise LinefishError(main.error)
@@ -53,7 +55,7 @@ def demo_command(invocation: Invocation) -> None:
         if others := [name for name, result in results.items() if not result.error]:
             say(f"Also assessed: {listed(others)}. The others lack the records for a recipe.")
         report = _free_name(database._store.location.path or Path("linefish.db"))
-        database.report(report)
+        database.report(report, codes)
         say(f"Wrote the report {report}. Open it in a browser.\n")
         _suggest(invocation, database, main)
 
@@ -68,10 +70,12 @@ def _without_warnings() -> Iterator[None]:
         logging.disable(logging.NOTSET)
 
 
-def _assess(database: Database, codes: list[str]) -> dict[str, Assessed]:
-    order = database._order(None, None, None, None, _DRAWS, None, None, None, {})
-    stocks = database._chosen_stocks([_STOCK, *codes], False, order)
-    return {result.stock: result for result in database._assess(order, stocks, 1, None)}
+def _assess(database: Database, code: str) -> Assessed:
+    """The stock's assessment for its last period."""
+    periods: Any = _PERIODS.get(code)
+    order = database._order(None, periods, None, None, _DRAWS, None, None, None, {})
+    *_, last = database._assess(order, database._chosen_stocks([code], False, order), 1, None)
+    return last
 
 
 def _describe(database: Database, main: Assessed) -> None:
