@@ -8,30 +8,38 @@ from linefishdb._cli import options
 from linefishdb._cli.invocation import Invocation, pass_invocation
 from linefishdb._cli.output import progress, tell
 
+_FILE = click.Path(dir_okay=False, path_type=Path)
+_file_argument = click.argument("file", required=False, type=_FILE)
+_output_option = click.option("-o", "--output", type=_FILE, help="As FILE.")
+
 
 @click.command("plot")
 @click.argument("run", type=options.NUMBER, metavar="RUN")
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="A .png, .svg or .pdf file. Default: run-RUN.png.",
-)
+@_file_argument
+@_output_option
 @click.option("--figure", type=options.NUMBER, metavar="N", help="Only the Nth figure.")
 @click.option("--overwrite", is_flag=True, help="Replace the file if it exists.")
 @pass_invocation
 def plot_command(
-    invocation: Invocation, run: int, output: Path | None, figure: int | None, overwrite: bool
+    invocation: Invocation,
+    run: int,
+    file: Path | None,
+    output: Path | None,
+    figure: int | None,
+    overwrite: bool,
 ) -> None:
-    """Draw a run's figures on one page. They come from the stored run, and need no plugin."""
-    output = output or Path(f"run-{run}.png")
-    invocation.database.plot(run, output, figure=figure, overwrite=overwrite)
-    tell(f"Wrote {output}.")
+    """Draw a run's figures on one page. They come from the stored run, and need no plugin.
+
+    FILE ends in .png, .svg or .pdf, and is run-RUN.png by default.
+    """
+    path = _one_file(file, output, f"run-{run}.png")
+    invocation.database.plot(run, path, figure=figure, overwrite=overwrite)
+    tell(f"Wrote {path}.")
 
 
 @click.command("report")
-@click.argument("file", required=False, type=click.Path(dir_okay=False, path_type=Path))
-@click.option("-o", "--output", type=click.Path(dir_okay=False, path_type=Path), help="As FILE.")
+@_file_argument
+@_output_option
 @click.option("--stock", "stocks", multiple=True, help="Only this stock; give it once for each.")
 @click.option("--title", default="Stock status report", help="The report's heading.")
 @options.as_of_option
@@ -50,11 +58,15 @@ def report_command(
 
     FILE, by default report.html, needs no network and prints well.
     """
-    if file and output:
-        raise click.UsageError("Name the file once: as FILE, or with --output.")
-    path = file or output or Path("report.html")
+    path = _one_file(file, output, "report.html")
     with progress("Drawing") as report:
         invocation.database.report(
             path, stocks, title=title, as_of=as_of, overwrite=overwrite, progress=report
         )
     tell(f"Wrote {path}. Open it in a browser.")
+
+
+def _one_file(file: Path | None, output: Path | None, default: str) -> Path:
+    if file and output:
+        raise click.UsageError("Name the file once: as FILE, or with --output.")
+    return file or output or Path(default)
