@@ -19,7 +19,7 @@ def follow(page, cli):
     """Run each `$ linefishdb` line, and return how many they were."""
     steps = "".join(blocks(page, "console")).split("$ linefishdb ")[1:]
     for command, *expected in map(str.splitlines, steps):
-        printed = " ".join(cli(command.partition(" # ")[0]).output.split())
+        printed = " ".join(cli(command).output.split())
         for line in expected:
             assert " ".join(line.split()) in printed, command
     return len(steps)
