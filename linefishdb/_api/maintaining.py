@@ -1,11 +1,10 @@
 """Looking after a database: dumps, copies, upgrades, checks, and SQL of the user's own."""
 
 import os
-from collections.abc import Callable
 from contextlib import closing
 from typing import TYPE_CHECKING
 
-from linefishdb._api.base import Part, frame
+from linefishdb._api.base import Part, Progress, frame
 from linefishdb._store.location import locate
 from linefishdb._store.schema import Target, connect
 
@@ -13,9 +12,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from linefishdb._maintenance.upgrade import Upgrade
-
-# Called now and then with how much is done, and the total.
-Progress = Callable[[float, float], None] | None
 
 
 class Maintaining(Part):

@@ -12,6 +12,7 @@ from linefishdb._errors import LinefishError
 from linefishdb._history.approving import note_approval
 from linefishdb._history.listing import Search, find_runs
 from linefishdb._history.stale import awaiting_approval, stale_runs
+from linefishdb._history.staleness import Staleness
 from linefishdb._runs.stored import load_run
 from linefishdb._store import tables
 from linefishdb._store.ledger import When, moment
@@ -86,13 +87,8 @@ class Reviewing(Part):
     def _stale(self, search: Search, every: bool, as_of: When) -> list[dict[str, Any]]:
         with self._judging(as_of) as judge:
             rows = stale_runs(judge, search, every=every)
-        self._tell_of_approvals(search, as_of)
+            _tell_of_approvals(judge, search)
         return rows
-
-    def _tell_of_approvals(self, search: Search, as_of: When = None) -> None:
-        with self._judging(as_of) as judge:
-            for old, new in awaiting_approval(judge, search).items():
-                log.info(f"Approved run {old} is stale. Its renewal, run {new}, is not approved.")
 
     def _rerun(
         self, run: Runs, search: Search, note: str | None, progress: Progress
@@ -114,7 +110,8 @@ class Reviewing(Part):
             rows.append(row)
             if progress:
                 progress(len(rows), len(plan.steps))
-        self._tell_of_approvals(search)
+        with self._judging() as judge:
+            _tell_of_approvals(judge, search)
         return rows
 
     def _verify(self, run: Runs, search: Search, progress: Progress) -> Iterator[dict[str, Any]]:
@@ -131,6 +128,11 @@ class Reviewing(Part):
             yield row
             if progress:
                 progress(done, len(numbers))
+
+
+def _tell_of_approvals(judge: Staleness, search: Search) -> None:
+    for old, new in awaiting_approval(judge, search).items():
+        log.info(f"Approved run {old} is stale. Its renewal, run {new}, is not approved.")
 
 
 def _named(run: Runs, search: Search) -> list[int]:

@@ -6,6 +6,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from linefishdb._history.lineage import ancestry, record_batches
+from linefishdb._records.filters import flag
 from linefishdb._runs.comparing import alike
 from linefishdb._runs.stored import Run
 from linefishdb._runs.wording import origin_text, value_text
@@ -64,7 +65,7 @@ def _settings(first: Run, second: Run) -> Iterator[Row]:
     def choices(run: Run) -> dict[str, Any]:
         code = {"method": run.method, "revision": run.revision}
         code["source_hash"] = run.source_hash and run.source_hash[:12]
-        filters = {f"--{name.removeprefix('date_')}": value for name, value in run.filters.items()}
+        filters = {flag(name): value for name, value in run.filters.items()}
         sampling = {"--seed": run.seed, "--draws": run._request.draws}
         return {"--stock": run.stock, **code, **run.settings, **filters, **sampling}
 

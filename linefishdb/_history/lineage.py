@@ -59,10 +59,15 @@ def _rows(
         yield own | {"takes": "nothing", "origin": "its settings"}
 
 
+def scope_then(connection: Connection, run: Run) -> Scope:
+    """The stock, filters and moment that a run read."""
+    stock = Stocks(connection, run.as_of).by_id.get(run._row.stock_id)
+    return Scope(stock, run._request.filters, run._moment)
+
+
 def record_batches(connection: Connection, run: Run) -> Counter[tuple[str, int]]:
     """How many of the records that a run read came from each batch, by kind."""
-    stock = Stocks(connection, run.as_of).by_id.get(run._row.stock_id)
-    scope = Scope(stock, run._request.filters, run._moment)
+    scope = scope_then(connection, run)
     counts: Counter[tuple[str, int]] = Counter()
     for read in dict.fromkeys(noted["kind"] for noted in run.reads if noted["records"]):
         for name in [read] if read in KINDS else sorted(kinds_behind(read, False)):

@@ -5,7 +5,6 @@ from typing import Any
 from linefishdb._history.listing import Search, about, find_runs
 from linefishdb._history.staleness import Staleness
 from linefishdb._methods.reads import PUBLISHED
-from linefishdb._methods.suppliers import approvals
 from linefishdb._store.tables import run
 
 
@@ -18,7 +17,7 @@ def stale_runs(judge: Staleness, search: Search, *, every: bool = False) -> list
     query = find_runs(connection, search, judge.until).order_by(run.c.id.desc())
     rows = list(connection.execute(query.where(run.c.error.is_(None), run.c.method != PUBLISHED)))
     judge.learn(rows)
-    approved = {entry.run_id for entry in connection.execute(approvals(judge.until))}
+    approved = judge.approved
     by_question: dict[str, list[Any]] = {}
     for row in rows:
         by_question.setdefault(row.request_key, []).append(row)
@@ -35,7 +34,7 @@ def stale_runs(judge: Staleness, search: Search, *, every: bool = False) -> list
 def awaiting_approval(judge: Staleness, search: Search) -> dict[int, int]:
     """Stale approved runs, each with its renewal, where that is not approved."""
     connection = judge.connection
-    approved = {entry.run_id for entry in connection.execute(approvals(judge.until))}
+    approved = judge.approved
     query = find_runs(connection, Search(search.stock, search.method, approved=True), judge.until)
     renewals = {row.id: judge.renewal(row.id) for row in connection.execute(query).all()}
     return {old: new for old, new in sorted(renewals.items()) if new and new not in approved}

@@ -11,7 +11,7 @@ from linefishdb._errors import Refusal
 from linefishdb._history.listing import is_past, made_by, runs_until
 from linefishdb._methods.inputs import Inputs
 from linefishdb._methods.reads import PUBLISHED, Read, Scope, fetch, kinds_behind
-from linefishdb._methods.suppliers import Found
+from linefishdb._methods.suppliers import Found, approvals
 from linefishdb._quantities import QUANTITIES
 from linefishdb._records.stocks import Stocks
 from linefishdb._runs.comparing import alike
@@ -49,6 +49,10 @@ class Staleness:
         self._now: dict[tuple[Scope, Read], str] = {}
         self._inputs: dict[tuple[Scope, str], Inputs] = {}
         self._detail: tuple[int, Any] = 0, None
+
+    @cached_property
+    def approved(self) -> set[int]:
+        return {entry.run_id for entry in self.connection.execute(approvals(self.until))}
 
     def learn(self, rows: list[Any]) -> None:
         """Take many runs at once, which spares a query for each."""

@@ -8,10 +8,10 @@ import numpy as np
 from sqlalchemy import Connection
 
 from linefishdb._errors import DatabaseError, LinefishError
+from linefishdb._history.lineage import scope_then
 from linefishdb._history.listing import about
 from linefishdb._methods.reads import PUBLISHED, Read, ReadCache, Scope
 from linefishdb._methods.registry import Registry
-from linefishdb._records.stocks import Stocks
 from linefishdb._runs.comparing import TOLERANCE, alike, unlike_estimates
 from linefishdb._runs.computing import compute
 from linefishdb._runs.outcome import Outcome
@@ -24,8 +24,7 @@ def verify_run(
     connection: Connection, registry: Registry, run: Run, cache: ReadCache
 ) -> dict[str, Any]:
     """`result` is same, different, or unchecked where the method cannot be run."""
-    stock = Stocks(connection, run.as_of).by_id.get(run._row.stock_id)
-    scope = Scope(stock, run._request.filters, run._moment)
+    scope = scope_then(connection, run)
     differences = list(dict.fromkeys(_unlike_reads(connection, scope, run, cache)))
     result, notes = "same", []
     try:

@@ -14,6 +14,7 @@ from linefishdb._dates import decimal_year
 from linefishdb._methods.draws import Array
 from linefishdb._methods.fetched import Fetched, distinct
 from linefishdb._methods.inputs import Inputs
+from linefishdb._records.kinds import OTHER_LENGTHS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,7 +26,6 @@ DATE_PARTS: dict[str, Callable[[str], float]] = {
     "month": lambda date: float(date[5:7] or "nan"),
     "time": decimal_year,
 }
-OTHER_LENGTHS = {"TL": "tl_mm", "FL": "fl_mm", "SL": "sl_mm", "ML": "ml_mm"}
 _WORDS = {
     *("stock", "specimen", "date", "area", "sector", "gear", "sample", "sex", "length_type"),
     *("stage", "reader", "edge", "quality", "mark_date", "tag", "event", "unmatched", "source"),

@@ -9,14 +9,13 @@ from linefishdb._methods.ages import consensus
 from linefishdb._methods.fetching import Fetching
 from linefishdb._methods.frames import (
     DATE_PARTS,
-    OTHER_LENGTHS,
     Mask,
     Table,
     as_measured,
     in_stock_type,
 )
 from linefishdb._methods.reads import YEAR, Read
-from linefishdb._records.kinds import KINDS
+from linefishdb._records.kinds import KINDS, OTHER_LENGTHS
 from linefishdb._text import suggest
 
 if TYPE_CHECKING:

@@ -28,6 +28,7 @@ def _kind(name: str, table: str, fields: str) -> Kind:
     return Kind(name, tables.table(table), (*fields.split(), "source"))
 
 
+OTHER_LENGTHS = {"TL": "tl_mm", "FL": "fl_mm", "SL": "sl_mm", "ML": "ml_mm"}
 _LANDED = "date area sector gear sample sex length_mm class_width_mm length_type count"
 
 # In an order that they can be imported in.

@@ -10,7 +10,6 @@ from linefishdb._history.listing import made_by, runs_until
 from linefishdb._history.staleness import Staleness
 from linefishdb._history.status import gives_spr
 from linefishdb._methods.reads import PUBLISHED
-from linefishdb._methods.suppliers import approvals
 from linefishdb._records.kinds import KINDS
 from linefishdb._records.stocks import Stock
 from linefishdb._runs.stored import Run, load_run
@@ -61,7 +60,7 @@ class Contents:
     def __init__(self, judge: Staleness) -> None:
         self._judge, self._connection = judge, judge.connection
         self._runs = runs_until(self._connection, judge.until).where(run.c.error.is_(None))
-        self._approved = {row.run_id for row in self._connection.execute(approvals(judge.until))}
+        self._approved = judge.approved
 
     def chapter(self, stock: Stock, status: dict[str, Any]) -> Chapter:
         computed = status["run"] is not None and status["method"] != PUBLISHED

@@ -17,14 +17,14 @@ from linefishdb._containing import contained, describe, raised_by_core, tried_to
 from linefishdb._errors import DatabaseError, LinefishError
 from linefishdb._methods.context import Context
 from linefishdb._methods.declaration import Method, Settings
-from linefishdb._methods.fetched import Fetched
 from linefishdb._methods.inputs import Inputs, used_runs
-from linefishdb._methods.reads import Read, ReadCache, Scope
+from linefishdb._methods.reads import ReadCache, Scope
 from linefishdb._methods.registry import Plugin, Registry
 from linefishdb._methods.suppliers import Found
 from linefishdb._records.stocks import Stocks
-from linefishdb._runs.outcome import Outcome, digest
+from linefishdb._runs.outcome import Outcome, digest, noted_reads
 from linefishdb._runs.request import Request, split_values
+from linefishdb._runs.stored import run_row
 from linefishdb._runs.validation import Unsound, checked
 from linefishdb._store import tables
 from linefishdb._store.ledger import Moment
@@ -103,18 +103,6 @@ def suppliers_of(registry: Registry) -> dict[str, list[str]]:
     return found
 
 
-def noted_reads(reads: Mapping[Read, Fetched]) -> list[dict[str, Any]]:
-    return [
-        {
-            "kind": read.kind,
-            "columns": list(read.columns),
-            "records": found.records,
-            "fingerprint": found.fingerprint,
-        }
-        for read, found in reads.items()
-    ]
-
-
 @cache
 def packages() -> dict[str, str]:
     libraries = {name: version(name) for name in ("numpy", "scipy", "pandas")}
@@ -158,19 +146,17 @@ def _check_parameter_set(request: Request, inputs: Inputs) -> None:
 
 
 def _keys_of_used(connection: Connection, request: Request, scope: Scope) -> list[str]:
-    run = tables.run
-    found = connection.execute(select(run).where(run.c.id.in_(request.use))) if request.use else ()
-    rows = {row.id: row for row in found}
+    keys = []
     for number in request.use:
-        if number not in rows:
-            raise LinefishError(f"There is no run {number}. `linefishdb history` lists them.")
-        if rows[number].error is not None:
+        row = run_row(connection, number)
+        if row.error is not None:
             raise LinefishError(f"Run {number} failed, and so cannot be used. Name another.")
-        if rows[number].stock_id != scope.stock_id:
+        if row.stock_id != scope.stock_id:
             raise LinefishError(
                 f"Run {number} is of another stock. To borrow its values, give them with --set."
             )
-    return sorted(row.request_key for row in rows.values())
+        keys.append(row.request_key)
+    return sorted(keys)
 
 
 def _request_key(

@@ -2,9 +2,12 @@
 
 import hashlib
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from linefishdb._methods.fetched import Fetched
+from linefishdb._methods.reads import Read
 from linefishdb._runs.request import Request
 from linefishdb._store.ledger import Moment
 
@@ -44,6 +47,18 @@ class Outcome:
         code = self.revision, self.source_hash
         records = self.length_type, self.reads
         return digest(self.request_key, code, self.settings, inputs, records, self.error)
+
+
+def noted_reads(reads: Mapping[Read, Fetched]) -> list[dict[str, Any]]:
+    return [
+        {
+            "kind": read.kind,
+            "columns": list(read.columns),
+            "records": found.records,
+            "fingerprint": found.fingerprint,
+        }
+        for read, found in reads.items()
+    ]
 
 
 def digest(*parts: object) -> str:

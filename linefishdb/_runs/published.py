@@ -11,7 +11,7 @@ from linefishdb._methods.reads import PUBLISHED, STUDY, Read, Scope, fetch
 from linefishdb._records.filters import Filters
 from linefishdb._records.kinds import KINDS
 from linefishdb._records.stocks import Stock, Stocks
-from linefishdb._runs.outcome import Outcome, digest
+from linefishdb._runs.outcome import Outcome, digest, noted_reads
 from linefishdb._runs.request import Request
 from linefishdb._runs.storing import store_run
 from linefishdb._store.ledger import moment
@@ -37,7 +37,6 @@ def published_outcome(connection: Connection, scope: Scope) -> Outcome:
     assert scope.stock is not None
     found = fetch(connection, scope, _READ)
     dates = [row[5] for row in found.rows if row[5]]
-    read = {"kind": STUDY, "columns": list(_READ.columns), "records": found.records}
     return Outcome(
         request=Request(PUBLISHED, scope.stock.code, filters=scope.filters),
         request_key=digest(scope.stock.code, PUBLISHED, scope.filters.given()),
@@ -47,7 +46,7 @@ def published_outcome(connection: Connection, scope: Scope) -> Outcome:
         revision=1,
         packages={"linefishdb": __version__},
         settings={"assessed": max(dates, default=None)},
-        reads=[read | {"fingerprint": found.fingerprint}],
+        reads=noted_reads({_READ: found}),
         estimates=_estimates(scope.stock, scope.filters, found.rows),
     )
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from linefishdb._errors import LinefishError
 from linefishdb._records.importing.heading import Heading
-from linefishdb._records.importing.names import OTHER_LENGTHS
 from linefishdb._records.importing.words import plain
+from linefishdb._records.kinds import OTHER_LENGTHS
 from linefishdb._text import listed
 
 

@@ -11,9 +11,9 @@ from linefishdb._records.importing import classes, words
 from linefishdb._records.importing.choices import Choices
 from linefishdb._records.importing.conventions import Conventions
 from linefishdb._records.importing.draft import Draft
-from linefishdb._records.importing.names import OTHER_LENGTHS
 from linefishdb._records.importing.table import Table
 from linefishdb._records.importing.units import LENGTHS, WEIGHTS, find_unit, scaled
+from linefishdb._records.kinds import OTHER_LENGTHS
 
 NO_TYPE = "has no length type. Give --length-type TL, FL, SL, ML or unknown"
 _Class = tuple[float | None, float | None]  # a length or a lower edge, and a width

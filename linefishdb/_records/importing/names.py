@@ -4,7 +4,7 @@ from functools import cache
 
 from linefishdb._quantities import QUANTITIES
 from linefishdb._records.importing.words import plain
-from linefishdb._records.kinds import KINDS
+from linefishdb._records.kinds import KINDS, OTHER_LENGTHS
 
 # Columns of our own listings and files of rejects, which describe no fish.
 IGNORED = ("record", "batch", "line", "import_problem")
@@ -98,7 +98,6 @@ def field_names(kind: str) -> dict[str, str]:
     return _by_spelling(names) | ({"code": "stock"} if kind == "stocks" else {})
 
 
-OTHER_LENGTHS = {"TL": "tl_mm", "FL": "fl_mm", "SL": "sl_mm", "ML": "ml_mm"}
 _QUANTITY_NAMES = _by_spelling({name: _PARAMETERS.get(name, "") for name in QUANTITIES})
 
 

@@ -16,9 +16,8 @@ from linefishdb._records.importing.findings import Findings
 from linefishdb._records.importing.headers import read_headings
 from linefishdb._records.importing.layouts import Part
 from linefishdb._records.importing.lines import record_lines
-from linefishdb._records.importing.names import OTHER_LENGTHS
 from linefishdb._records.importing.shapes import find_layout
-from linefishdb._records.kinds import Kind
+from linefishdb._records.kinds import OTHER_LENGTHS, Kind
 from linefishdb._text import listed
 
 _NEEDED = {
